@@ -1,0 +1,33 @@
+"""Exploratory tail analysis.
+
+The names in ``__all__`` are the public interface. Every sub-package is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tailcore._common.errors import TailcoreError
+
+if TYPE_CHECKING:
+    from tailcore.censoring.quantile import censored_quantile
+
+__version__ = "0.1.0"
+__all__ = [
+    "TailcoreError",
+    "censored_quantile",
+]
+
+# Imported on first use, so that `import tailcore` does not pay for SciPy and numba.
+_MODULES = {
+    "censored_quantile": "censoring.quantile",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'tailcore' has no attribute {name!r}")
+    return getattr(import_module(f"tailcore.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

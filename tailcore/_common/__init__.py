@@ -1,0 +1,1 @@
+"""What every estimator shares: errors, checks, results, resampling, progress and tails."""
