@@ -1,0 +1,99 @@
+"""Controls whose values live in a plain dictionary.
+
+Streamlit forgets a widget that leaves the screen, and forbids setting one that is already drawn. With the
+dictionary as the truth, values survive a visit to another page, and a button, the live slider or a saved
+analysis can set them.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from tailcore import TailcoreError
+
+
+class Controls:
+    def __init__(self, scope: str) -> None:
+        self.scope = scope
+        self.values: dict[str, Any] = st.session_state.setdefault("controls", {}).setdefault(scope, {})
+
+    def set(self, **values: Any) -> None:
+        self.values.update(values)
+
+    def _draw(self, widget: Callable[..., Any], name: str, value: Any, label: str, **options: Any) -> Any:
+        key = f"{self.scope}.{name}"
+        if key not in st.session_state or st.session_state[key] != value:
+            st.session_state[key] = value
+        return widget(label, key=key, on_change=lambda: self.set(**{name: st.session_state[key]}), **options)
+
+    def _stored(self, name: str, default: Any) -> Any:
+        return default if self.values.get(name) is None else self.values[name]
+
+    def choice(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[Any, str] | Sequence[Any],
+        help: str,
+        default: Any = None,
+        buttons: bool = False,
+    ) -> Any:
+        """One of `options`, which may map values to labels; by default the first."""
+        labels = options if isinstance(options, Mapping) else {option: str(option) for option in options}
+        # Streamlit reads None as "nothing chosen", so the widget holds "" for it.
+        shown = {"" if option is None else option: text for option, text in labels.items()}
+        value = self.values.get(name, default)
+        value = "" if value is None else value
+        if value not in shown:
+            value = default if default in shown else next(iter(shown))
+        widget, extra = (st.segmented_control, {"required": True}) if buttons else (st.selectbox, {})
+        chosen = self._draw(widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra)
+        return None if chosen == "" else chosen
+
+    def several(self, name: str, label: str, options: Sequence[str], help: str, default: Sequence[str] = ()) -> list[str]:
+        value = [item for item in self._stored(name, default) if item in options]
+        return list(self._draw(st.multiselect, name, value, label, options=options, help=help))
+
+    def number(
+        self, name: str, label: str, default: float | None, help: str, step: float = 0.01, blank: str = ""
+    ) -> Any:
+        """A number, whole if `step` is. The estimator judges its range, and says what it allows."""
+        value = self._stored(name, default)
+        whole = isinstance(step, int)
+        value = None if value is None else int(value) if whole else float(value)
+        options = {"step": step, "format": "%d" if whole else "%.8g", "help": help, "placeholder": blank}
+        chosen = self._draw(_number_input, name, value, label, clearable=default is None, **options)
+        return default if chosen is None else chosen
+
+    def numbers(self, name: str, label: str, default: Sequence[float], help: str, blank: str = "") -> list[float]:
+        """Several numbers, typed with spaces between them."""
+        value = self._stored(name, default)
+        if not isinstance(value, str):
+            value = " ".join(f"{x:.15g}" for x in (value if isinstance(value, Sequence) else [value]))
+        text = self._draw(st.text_input, name, value, label, help=f"{help} Separate them with spaces.", placeholder=blank)
+        try:
+            return [float(word.rstrip(",;")) for word in text.split()]
+        except ValueError:
+            defer(TailcoreError(f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."))
+            return list(default)
+
+    def text(self, name: str, label: str, default: str, help: str, blank: str = "") -> str:
+        return str(self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank))
+
+    def toggle(self, name: str, label: str, default: bool, help: str) -> bool:
+        return bool(self._draw(st.toggle, name, bool(self._stored(name, default)), label, help=help))
+
+
+def _number_input(label: str, clearable: bool, **options: Any) -> Any:
+    return st.number_input(label, value=None if clearable else "min", **options)
+
+
+def defer(error: TailcoreError) -> None:
+    """Hold an error until the page's other controls are drawn, so that the user can still reach them."""
+    st.session_state.setdefault("deferred", error)
+
+
+def raise_deferred() -> None:
+    if error := st.session_state.pop("deferred", None):
+        raise error

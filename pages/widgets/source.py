@@ -1,0 +1,100 @@
+"""The sidebar's first half: where the table comes from, and how it is read."""
+
+import hashlib
+from dataclasses import dataclass
+
+import streamlit as st
+
+from pages.widgets import display
+from pages.widgets.cache import cached
+from pages.widgets.controls import Controls
+from tailcore.data import ReadOptions, Table, read_table
+from tailcore.data.examples import EXAMPLES, Example
+
+_DETECT = {None: "Detect"}
+READ_CHOICES = {
+    "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
+    "date_order": ("Date order", {"dmy": "Day first: 31/12/2020", "mdy": "Month first: 12/31/2020"}),
+    "bounds": ("Entries such as <0.5", {"limit": "Use the limit, 0.5", "drop": "Leave them out"}),
+    "delimiter": ("Separator", {name: name.title() for name in ("comma", "semicolon", "tab", "space", "pipe", "none")}),
+}
+
+
+@dataclass(frozen=True)
+class Own:
+    """The user's own data: a file's bytes, or the table of a saved analysis."""
+
+    name: str
+    key: str
+    content: bytes = b""
+    table: Table | None = None
+
+
+def use(name: str, content: bytes) -> None:
+    st.session_state["own"] = Own(name, hashlib.sha256(content).hexdigest(), content)
+
+
+def _uploaded(key: str) -> None:
+    if file := st.session_state[key]:
+        use(file.name, file.getvalue())
+    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1  # a fresh, empty uploader
+
+
+def _pasted() -> None:
+    if text := st.session_state["pasted"].strip():
+        use("pasted data", text.encode())
+
+
+def choose_source(page: str, example: str) -> Own | Example:
+    """The user's data, which follows them to every page, or else this page's example."""
+    own: Own | None = st.session_state.get("own")
+    source: Own | Example
+    if own:
+        source = own
+        st.markdown(f":material/description: **{display.literal(own.name)}**")
+        st.button("Back to the examples", on_click=st.session_state.pop, args=("own", None), help="Forget this file.")
+    else:
+        titles = {name: item.title for name, item in EXAMPLES.items()}
+        name = Controls(f"example.{page}").choice("name", "Example", titles, "Bundled data to try.", example)
+        source = EXAMPLES[name]
+        display.caption(source.credit)
+    key = f"upload.{st.session_state.get('uploads', 0)}"
+    help = "CSV, TSV, text, Excel, OpenDocument or Parquet. It stays on the machine that runs Tailcore."
+    st.file_uploader("Upload your data", key=key, on_change=_uploaded, args=(key,), help=help)
+    with st.popover("Or paste a column", width="stretch"), st.form("paste", border=False):
+        st.text_area("Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet.")
+        st.form_submit_button("Use these values", on_click=_pasted)
+    return source
+
+
+def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator) -> Table:
+    if isinstance(source, Example):
+        return cached(source, lambda: read_table(source.content(), source.file))
+    if source.table:
+        return source.table
+    controls = Controls(f"read.{source.key}")
+    with options_area.expander("How the file is read"):
+        sheet_area = st.container()
+        chosen = {
+            name: controls.choice(name, display.literal(label), _DETECT | labels, "Set this if the preview is wrong.")
+            for name, (label, labels) in READ_CHOICES.items()
+        }
+        header = controls.number("header_row", "Header line", None, "0 if there is no header.", 1, "Detect")
+        encoding = controls.text("encoding", "Encoding", "", "For example utf-8 or cp1250.", "Detect")
+        missing = controls.text("missing", "Codes for missing", "", "For example -999. Separate them with spaces.")
+    options = ReadOptions(
+        sheet=controls.values.get("sheet"),
+        header_row=header,
+        encoding=encoding.strip() or None,
+        missing=tuple(missing.split()),
+        **chosen,
+    )
+    if sheets := controls.values.get("sheets"):  # drawn first, so that an unreadable sheet can be left again
+        with sheet_area:
+            controls.choice("sheet", "Sheet", sheets, "The workbook's sheets.")
+    with st.spinner("Reading the file…"):
+        table = cached((source.key, source.name, options), lambda: read_table(source.content, source.name, options))
+    if len(table.sheets) > 1 and not sheets:
+        controls.set(sheets=table.sheets, sheet=table.sheet)
+        st.rerun()
+    return table

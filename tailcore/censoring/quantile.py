@@ -1,0 +1,241 @@
+"""`censored_quantile`: a tail quantile from an artificially censored fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore._common.resampling import affordable, count_failures, summarise
+from tailcore._common.result import Quantity, Result, quantity_frame
+from tailcore._common.tails import Flip
+from tailcore._common.text import percentile, show
+from tailcore.censoring import choice
+from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, uncensored_count, values_needed
+
+METHODS = ("fixed", "gac", "bac", "average")
+
+
+@dataclass(frozen=True)
+class CensoredFit:
+    """The fit with the `m` most extreme values left uncensored."""
+
+    r: float
+    m: int
+    censoring_point: float
+    parameters: dict[str, float]
+    log_likelihood: float
+    quantile: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CensoredQuantile(Result):
+    """`fits` holds the fit behind the estimate, or each of those that were averaged.
+
+    An average has no single fit: its `r` and `m` are the largest used, and its `parameters` and
+    `log_likelihood` are None.
+    """
+
+    quantile: Quantity
+    p: float
+    tail: str
+    family: str
+    method: str
+    n: int
+    r: float
+    m: int
+    log_likelihood: float | None
+    parameters: dict[str, float] | None
+    fits: tuple[CensoredFit, ...]
+    confidence: float
+    replicates: int
+    failed_replicates: int
+    seed: int
+    _model: CensoredModel
+
+    def to_frame(self) -> pd.DataFrame:
+        return quantity_frame(
+            [
+                (percentile(self.p), self.quantile),
+                ("values (n)", self.n),
+                ("uncensored share (r)", self.r),
+                ("uncensored values (m)", self.m),
+                *(self.parameters or {}).items(),
+                ("log-likelihood", self.log_likelihood),
+            ]
+        )
+
+
+def censored_quantile(
+    values: ArrayLike,
+    p: float | None = None,
+    method: str = "fixed",
+    *,
+    r: float | None = None,
+    family: str = "weibull",
+    tail: str = "lower",
+    candidates: Sequence[float] | None = None,
+    span: float = choice.SPAN,
+    cutoff: float = choice.CUTOFF,
+    confidence: float = 0.95,
+    replicates: int | None = None,
+    seed: int = checks.DEFAULT_SEED,
+) -> CensoredQuantile:
+    """Estimate a tail quantile from a fit that treats the rest of the sample as censored.
+
+    Parameters
+    ----------
+    values : array-like
+        The sample. Missing values are left out, with a note.
+    p : float
+        The level, P(X ≤ q). By default 0.05 in the lower tail and 0.95 in the upper.
+    method : {"fixed", "gac", "bac", "average"}
+        How r is set: as given, by the graphical rule, by the bootstrap rule, or by averaging the
+        estimates at the `candidates`.
+    r : float
+        The share left uncensored, for ``method="fixed"``. By default 0.1, or twice the tail probability
+        if that is more.
+    family : {"weibull", "lognormal", "gamma", "gumbel"}
+    tail : {"lower", "upper"}
+    candidates : sequence of float
+        The values of r for "bac" and "average". By default five, 0.1 apart, from the default r.
+    span, cutoff : float
+        The graphical rule's LOWESS span, and the rescaled slope at which it stops.
+    confidence, replicates, seed
+        Of the percentile bootstrap. By default 5,000 resamples, fewer above 4,000 values; 0 for none.
+
+    References
+    ----------
+    Liu, Salibián-Barrera, Zamar and Zidek (2018), sections 1-3.
+    """
+    notes: list[str] = []
+    x = checks.sample(values, notes)
+    p = Flip.onto("lower", tail).level(0.05) if p is None else checks.probability("p", p)
+    method = checks.choice("method", method, METHODS)
+    span, cutoff = checks.number("span", span, 0.05, 1, "[]"), checks.number("cutoff", cutoff, 0, 1)
+    confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
+    replicates = affordable(5000, x.size) if replicates is None else checks.replicates(replicates)
+    model = CensoredModel.of(x, family, tail)
+    if r is not None and method != "fixed":
+        notes.append(f'The given r was not used: the method "{method}" sets r itself.')
+
+    draws = None
+    if method == "fixed":
+        shares = np.array([choice.usual_r(model.tail_probability(p)) if r is None else _share("r", r)])
+    elif method == "gac":
+        checks.enough(model.n, 21, "the graphical rule", "Set r by hand.")
+        curve = choice.gac(model, p, span, cutoff)
+        shares = curve.r[[curve.chosen]]
+    else:
+        shares = candidate_shares(model, p, candidates)
+    sizes = checked_sizes(model, shares)
+    if method == "bac":
+        scores = choice.bac(model, p, shares, sizes, replicates, seed)
+        shares, sizes, draws = shares[[scores.chosen]], sizes[[scores.chosen]], scores.draws
+        draws = np.where(np.isfinite(draws).all(axis=1), draws[:, scores.chosen], np.nan)
+    fits = _fits(model, p, shares, sizes)
+    if draws is None:
+        draws = model.resampled_quantiles(sizes, p, replicates, seed).mean(axis=1) if replicates else np.empty(0)
+
+    quantile = summarise(float(np.mean([fit.quantile for fit in fits])), draws, confidence)
+    notes += _doubts(model, p, fits[0], quantile.estimate)
+    if method in ("gac", "bac") and replicates:
+        notes.append("The interval treats the chosen r as fixed. It does not allow for the choice, so it is narrow.")
+    failed = count_failures(draws, notes)
+    single = method != "average"
+    return CensoredQuantile(
+        quantile=quantile,
+        p=p,
+        tail=tail,
+        family=family,
+        method=method,
+        n=model.n,
+        r=fits[-1].r,
+        m=fits[-1].m,
+        log_likelihood=fits[0].log_likelihood if single else None,
+        parameters=fits[0].parameters if single else None,
+        fits=fits,
+        confidence=confidence,
+        replicates=replicates,
+        failed_replicates=failed,
+        seed=seed,
+        notes=tuple(notes),
+        _model=model,
+    )
+
+
+def _share(name: str, r: float) -> float:
+    return checks.number(name, r, 1e-7, 1, "[]")
+
+
+def candidate_shares(model: CensoredModel, p: float, candidates: Sequence[float] | None) -> Array:
+    given = [_share("Each candidate r", r) for r in checks.several("candidates", candidates)]
+    return np.unique(given or choice.usual_candidates(model.tail_probability(p)))
+
+
+def checked_sizes(model: CensoredModel, shares: Array) -> Array:
+    """m for each of the rising shares, once the smallest is known to allow a fit."""
+    r, n = float(shares[0]), model.n
+    purpose = f"a fit at r = {r:g}, which must leave {FEWEST_UNCENSORED} uncensored,"
+    remedy = "Raise r or add data." if n >= FEWEST_UNCENSORED else "Add data."
+    checks.enough(n, values_needed(r, FEWEST_UNCENSORED), purpose, remedy)
+    sizes = np.array([uncensored_count(share, n) for share in shares])
+    tied = int((model.x == model.x[0]).sum())
+    if tied == n:
+        raise TailcoreError(f"All {n:,} values are equal ({model.x[0]:g}), so there is no tail to fit.")
+    if tied >= sizes[0]:
+        raise TailcoreError(
+            f"The {sizes[0]:,} uncensored values are all equal ({model.x[0]:g}), so no distribution can be "
+            f"fitted. Raise r to at least {np.ceil(1000 * (tied + 1) / n) / 1000:g}."
+        )
+    return sizes
+
+
+def _fits(model: CensoredModel, p: float, shares: Array, sizes: Array) -> tuple[CensoredFit, ...]:
+    fits = []
+    for r, m, theta in zip(shares.tolist(), sizes.tolist(), model.fit(sizes), strict=True):
+        quantile = float(model.quantile(theta, p))
+        if not (np.isfinite(theta).all() and np.isfinite(quantile)):
+            raise TailcoreError(
+                f"The {model.family.label} fit did not converge at r = {r:g}: the tail is nearly constant or "
+                "spans too many orders of magnitude. Try another family or r."
+            )
+        parameters = dict(zip(model.family.parameter_names, theta.tolist(), strict=True))
+        fits.append(CensoredFit(r, m, float(model.x[m - 1]), parameters, model.log_likelihood(theta, m), quantile))
+    return tuple(fits)
+
+
+def _doubts(model: CensoredModel, p: float, fit: CensoredFit, estimate: float) -> list[str]:
+    """Reasons to distrust the estimate, judged at the smallest r used."""
+    notes = []
+    beyond = model.tail_probability(p)
+    if beyond >= fit.r:
+        name = "p" if model.tail == "lower" else "1 − p"
+        notes.append(
+            f"{name} = {beyond:g} is not below r = {fit.r:.4g}, so the percentile lies among the censored values, "
+            "where the fit ignores the data. Raise r, or check the choice of tail."
+        )
+    if fit.m < 10:
+        notes.append(f"Only {fit.m} values are uncensored, so the fit and its interval are rough.")
+    elif (distinct := np.unique(model.x[: fit.m]).size) < min(fit.m / 2, 20):
+        notes.append(
+            f"The {fit.m:,} uncensored values take only {distinct} distinct values. The fit treats them as "
+            "exact, so rounding this coarse can distort the estimate and its interval."
+        )
+    if beyond * model.n < 1:
+        notes.append(
+            f"{model.n:,} values are too few to reach the {percentile(p)}: it is an extrapolation that rests "
+            "on the family."
+        )
+    if estimate <= 0 < model.x.min():
+        notes.append(
+            f"The estimate is {show(estimate)} although every value is positive: the Gumbel allows negative "
+            "values. Lower r or use another family."
+        )
+    if model.mirror.sign < 0:
+        notes.append(f"The parameters describe the negated values, to which the {model.family.label} was fitted.")
+    return notes

@@ -1,0 +1,1 @@
+"""The `tailcore` command. Its flags are public; these modules are private."""

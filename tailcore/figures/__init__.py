@@ -1,0 +1,1 @@
+"""Results in, charts out. Nothing here computes a statistic. Private."""

@@ -1,0 +1,126 @@
+"""A chart as plain data, which `plot` turns into a Plotly figure and `live` sends to the browser.
+
+An array with one more axis than usual moves: its first axis is the position of the page's main slider.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from tailcore._common.arrays import Array
+
+# After Okabe and Ito's colour-blind-safe set, adjusted to read on both white and near-black.
+BLUE, ORANGE, GREEN, RED = "#2a86c9", "#e69f00", "#009e73", "#d55e00"
+PURPLE, SKY, OLIVE, GREY = "#cc79a7", "#56b4e9", "#a39a24", "#8b919a"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY)
+
+# One colour for each estimator, on every page.
+COLOURS = {
+    "weibull": BLUE,
+    "lognormal": ORANGE,
+    "gamma": GREEN,
+    "gumbel": PURPLE,
+    "empirical": GREY,
+    "gac": OLIVE,
+    "bac": SKY,
+    "average": GREEN,
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    log: bool = False
+    range: tuple[float, float] | None = None
+    ticks: dict[float, str] | None = None
+    follows: bool = False  # a live axis that rescales to each position
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """`band` fills from `y` to `y2`; `bars` and `whiskers` are vertical, and `spans` run from `x` to `x2`."""
+
+    kind: Literal["line", "points", "bars", "band", "whiskers", "spans", "vline", "hline"]
+    x: Any = ()
+    y: Any = ()
+    name: str = ""
+    colour: str = BLUE
+    y2: Any = ()
+    x2: Any = ()
+    dash: bool = False
+    hollow: bool = False
+    size: float = 0  # line width or marker diameter in pixels; 0 for the usual
+    opacity: float = 1
+    window: Array | None = None  # the first and the one-past-last point drawn at each position
+
+    def at(self, position: int) -> dict[str, Array]:
+        """The coordinates drawn at one position."""
+        part = slice(None) if self.window is None else slice(*self.window[position])
+        arrays = {name: np.atleast_1d(getattr(self, name)) for name in ("x", "y", "x2", "y2")}
+        return {name: (a[position] if a.ndim == 2 else a)[part] for name, a in arrays.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+    caption: str = ""
+    position: int = 0  # where the slider stands
+    height: int = 340
+
+
+@dataclass(frozen=True, eq=False)
+class Heatmap:
+    """A square table of numbers between 0 and 1."""
+
+    title: str
+    names: Sequence[str]
+    values: Array
+    caption: str = ""
+
+
+def moving(values: Any) -> Array:
+    """One number for each slider position, as a moving coordinate."""
+    return np.asarray(values, float)[:, None]
+
+
+def thin(count: int, most: int = 600) -> Array:
+    """At most about `most` indices below `count`: every one at the start, then ever sparser."""
+    if count <= most:
+        return np.arange(count)
+    graded = np.concatenate([np.arange(most // 3), np.geomspace(most // 3, count - 1, most // 3)])
+    return np.unique(np.concatenate([graded, np.linspace(0, count - 1, most // 3)]).round().astype(int))
+
+
+def padded(values: Any, share: float = 0.05) -> tuple[float, float]:
+    """An axis range that holds the finite `values`, with a margin."""
+    finite = np.asarray(values, float)
+    finite = finite[np.isfinite(finite)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+    margin = share * ((high - low) or abs(high) or 1.0)
+    return low - margin, high + margin
+
+
+def histogram(values: Array, limits: tuple[float, float] | None = None, bins: int = 0) -> tuple[Array, Array]:
+    """Bar centres and heights on the density scale of all the values, even those outside `limits`."""
+    counts, edges = np.histogram(values, bins or int(np.clip(2.5 * values.size ** (1 / 3), 8, 80)), limits)
+    return (edges[1:] + edges[:-1]) / 2, counts / (values.size * np.diff(edges))
+
+
+def interval_chart(
+    title: str, axis: str, rows: Sequence[tuple[str, str, Any]], caption: str = "", extra: Sequence[Layer] = ()
+) -> Chart:
+    """One (name, colour, quantity) on each line, with its interval."""
+    layers = list(extra)
+    for place, (_, colour, q) in enumerate(rows):
+        if q.lower is not None or q.upper is not None:
+            ends = [q.estimate if limit is None else limit for limit in (q.lower, q.upper)]
+            layers.append(Layer("spans", [ends[0]], [-place], x2=[ends[1]], colour=colour))
+        layers.append(Layer("points", [q.estimate], [-place], colour=colour, size=10))
+    ticks = {-float(place): name for place, (name, _, _) in enumerate(rows)}
+    y = Axis("", range=(0.4 - len(rows), 0.6), ticks=ticks)
+    return Chart(title, Axis(axis), y, layers, caption, height=max(340, 100 + 24 * len(rows)))

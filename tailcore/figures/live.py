@@ -1,0 +1,56 @@
+"""Charts for the live slider: every position is computed here, and `assets/live.js` draws them."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from tailcore.figures.chart import Chart, Layer
+
+
+@dataclass(frozen=True, eq=False)
+class LiveView:
+    """For each position: the setting's value, the slider's label and the headline number."""
+
+    values: Sequence[float]
+    labels: Sequence[str]
+    headlines: Sequence[str]
+    position: int
+    charts: Sequence[Chart]
+
+
+def payload(view: LiveView) -> dict[str, Any]:
+    return {
+        "values": [float(value) for value in view.values],
+        "labels": list(view.labels),
+        "headlines": list(view.headlines),
+        "position": int(view.position),
+        "charts": [_chart(chart) for chart in view.charts],
+    }
+
+
+def _chart(chart: Chart) -> dict[str, Any]:
+    axes = {
+        name: {**asdict(axis), "ticks": axis.ticks and [[float(at), text] for at, text in axis.ticks.items()]}
+        for name, axis in (("x", chart.x), ("y", chart.y))
+    }
+    layers = [_layer(layer) for layer in chart.layers]
+    return {"title": chart.title, "caption": chart.caption, "height": chart.height, **axes, "layers": layers}
+
+
+def _layer(layer: Layer) -> dict[str, Any]:
+    style = {name: getattr(layer, name) for name in ("kind", "name", "colour", "dash", "hollow", "size", "opacity")}
+    arrays = {name: _array(getattr(layer, name)) for name in ("x", "y", "x2", "y2")}
+    return {**style, **arrays, "window": None if layer.window is None else layer.window.tolist()}
+
+
+def _array(values: Any) -> dict[str, Any]:
+    """float32 halves the traffic; an offset keeps its precision for data far from zero."""
+    array = np.atleast_1d(np.asarray(values, float))
+    finite = array[np.isfinite(array)]
+    offset = float(finite[np.abs(finite).argmin()]) if finite.size else 0.0
+    with np.errstate(over="ignore"):
+        data = base64.b64encode((array - offset).astype("<f4").tobytes()).decode()
+    return {"data": data, "offset": offset, "width": array.shape[-1], "moves": array.ndim == 2}

@@ -1,0 +1,126 @@
+"""Charts as Plotly figures, in one template."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tailcore.figures.chart import BLUE, PALETTE, Axis, Chart, Heatmap, Layer
+
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "responsive": True,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+}
+_CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(128,128,128,0.2)"
+_AXIS = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+_TEMPLATE = {
+    "layout": {
+        "colorway": PALETTE,
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
+        "hovermode": "closest",
+        "barmode": "overlay",
+        "bargap": 0.05,
+    }
+}
+_PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}}
+
+
+def literal(text: str) -> str:
+    """Text that Plotly shows as typed, not as markup or TeX."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
+
+
+def figure(chart: Chart | Heatmap) -> go.Figure:
+    """The chart at its slider position. Title and caption are left to the page or report."""
+    if isinstance(chart, Heatmap):
+        return _heatmap(chart)
+    traces, shapes = [], []
+    for layer in chart.layers:
+        at = layer.at(chart.position)
+        if layer.kind in ("vline", "hline"):
+            shapes += _rules(layer, at)
+        else:
+            traces += _traces(layer, at)
+    layout = {"template": _TEMPLATE, "xaxis": _axis(chart.x), "yaxis": _axis(chart.y), "shapes": shapes}
+    return go.Figure(traces, {**layout, **_PAGE, "height": chart.height, "showlegend": True})
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    spec: dict[str, Any] = {"title": {"text": literal(axis.title)}, "gridcolor": _GRID}
+    if axis.log:
+        spec["type"] = "log"
+    if axis.range:
+        spec["range"] = np.log10(axis.range).tolist() if axis.log else axis.range
+    if axis.ticks:
+        spec |= {"tickvals": list(axis.ticks), "ticktext": [literal(text) for text in axis.ticks.values()]}
+    return spec
+
+
+def _stroke(layer: Layer, usual: float) -> dict[str, Any]:
+    return {"color": layer.colour, "width": layer.size or usual, "dash": "dash" if layer.dash else "solid"}
+
+
+def _rules(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
+    along, across = "xy" if layer.kind == "vline" else "yx"
+    common = {"type": "line", f"{across}ref": "paper", f"{across}0": 0, f"{across}1": 1, "line": _stroke(layer, 1.5)}
+    return [
+        {**common, f"{along}0": v, f"{along}1": v, "name": literal(layer.name), "showlegend": bool(layer.name) and not i}
+        for i, v in enumerate(at[along][np.isfinite(at[along])].tolist())
+    ]
+
+
+def _traces(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
+    x, y = at["x"], at["y"]
+    trace: dict[str, Any] = {"name": literal(layer.name), "showlegend": bool(layer.name), "opacity": layer.opacity}
+    if layer.kind == "bars":
+        return [{**trace, "type": "bar", "x": x, "y": y, "marker": {"color": layer.colour, "line": {"width": 0}}}]
+    if layer.kind == "points":
+        marker = {"color": layer.colour, "size": layer.size or 5, "symbol": "circle-open" if layer.hollow else "circle"}
+        return [{**trace, "type": "scatter", "x": x, "y": y, "mode": "markers", "marker": marker}]
+    trace |= {"type": "scatter", "mode": "lines", "line": _stroke(layer, 2)}
+    if layer.kind == "band":
+        good = np.isfinite(y) & np.isfinite(at["y2"])
+        x, y = np.r_[x[good], x[good][::-1]], np.r_[y[good], at["y2"][good][::-1]]
+        trace |= {"fill": "toself", "fillcolor": layer.colour, "line": {"width": 0}, "hoverinfo": "skip"}
+        trace["opacity"] = 0.2 * layer.opacity
+    elif layer.kind in ("whiskers", "spans"):
+        gap = np.full(x.size, np.nan)
+        x2, y2 = (x, at["y2"]) if layer.kind == "whiskers" else (at["x2"], y)
+        x, y = np.column_stack([x, x2, gap]).ravel(), np.column_stack([y, y2, gap]).ravel()
+    return [{**trace, "x": x, "y": y}]
+
+
+def _heatmap(chart: Heatmap) -> go.Figure:
+    """Invisible markers lie over the cells, because Plotly reports clicks on markers but not on cells."""
+    size = len(chart.names)
+    row, column = np.nonzero(np.isfinite(chart.values))
+    names = [literal(name) for name in chart.names]
+    cells = {
+        "type": "heatmap",
+        "z": chart.values,
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[0, "rgba(42,134,201,0.04)"], [1, BLUE]],
+        "texttemplate": "%{z:.2f}" if size <= 16 else "",
+        "xgap": 2,
+        "ygap": 2,
+        "hoverinfo": "skip",
+        "colorbar": {"title": {"text": "λ"}, "thickness": 12, "outlinewidth": 0},
+    }
+    targets = {
+        "type": "scatter",
+        "x": column,
+        "y": row,
+        "mode": "markers",
+        "marker": {"size": max(8, 300 / size), "symbol": "square", "color": _CLEAR},
+        "text": [f"{names[i]} and {names[j]}: {chart.values[i, j]:.3f}" for i, j in zip(row, column, strict=True)],
+        "hoverinfo": "text",
+    }
+    axis = {"tickvals": list(range(size)), "ticktext": names, "showgrid": False, "fixedrange": True}
+    axes = {"xaxis": {**axis, "range": [-0.5, size - 0.5]}, "yaxis": {**axis, "range": [size - 0.5, -0.5]}}
+    return go.Figure([cells, targets], {"template": _TEMPLATE, **axes, **_PAGE, "height": 400, "showlegend": False})

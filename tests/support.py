@@ -1,0 +1,41 @@
+"""Data and reference values for the tests. External files are read from `../shared`, never copied."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "assets" / "examples"
+SHARED = ROOT.parent / "shared"
+
+
+def _external(kind, name):
+    path = SHARED / kind / "external" / name
+    if not path.exists():
+        pytest.skip(f"{name} may not be redistributed, and ../shared is absent")
+    return path
+
+
+def data_path(name):
+    packaged = [path for path in (EXAMPLES / name, EXAMPLES / name.replace(".csv", "_simulated.csv")) if path.exists()]
+    return packaged[0] if packaged else _external("data", name)
+
+
+def data(name):
+    return pd.read_csv(data_path(name))
+
+
+def reference(name, kind="packaged"):
+    path = ROOT / "tests" / "reference" / name if kind == "packaged" else _external("reference", name)
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def reference_sets(kind):
+    """Each set of `censored_fits.json`, with its values."""
+    for entry in reference("censored_fits.json", kind)["sets"]:
+        frame = data(entry["file"])
+        for column, value in (entry["subset"] or {}).items():
+            frame = frame[frame[column] == value]
+        yield entry, frame[entry["column"]].to_numpy()
