@@ -1,7 +1,7 @@
 """Set up and start Tailcore with nothing but Python 3.11 or later.
 
-    python run.py [OPTIONS]        the dashboard, or any `tailcore` command
-    python run.py test [OPTIONS]   the tests; options go to pytest
+python run.py [OPTIONS]        the dashboard, or any `tailcore` command
+python run.py test [OPTIONS]   the tests; options go to pytest
 """
 
 import hashlib
@@ -27,7 +27,16 @@ def install(extra: str) -> None:
     if not PYTHON.exists() or not any(VENV.glob("installed-*")):
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     target = f".[{extra}]" if extra else "."
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
+    pip = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "--editable",
+        target,
+    ]
     subprocess.run(pip, cwd=ROOT, check=True, stdout=sys.stderr)
     subprocess.run([str(PYTHON), "-m", "tailcore.analyses.warm_up"], cwd=ROOT, check=True)
     stamp.write_text(digest)
@@ -40,9 +49,20 @@ def main(arguments: list[str]) -> int:
     try:
         install("test" if testing else "")
     except (subprocess.CalledProcessError, OSError) as error:
-        sys.exit(f"Set-up failed: {error}\nCheck the messages above and your connection, then run this again.")
+        sys.exit(
+            f"Set-up failed: {error}\nCheck the messages above and your connection, then run this again."
+        )
     if testing:
-        command = [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadfile", *arguments[1:]]
+        command = [
+            str(PYTHON),
+            "-m",
+            "pytest",
+            "-n",
+            "auto",
+            "--maxprocesses=4",
+            "--dist=loadfile",
+            *arguments[1:],
+        ]
     else:
         command = [str(PYTHON), "-m", "tailcore", *arguments]
     if testing:

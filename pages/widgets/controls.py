@@ -48,10 +48,14 @@ class Controls:
         if value not in shown:
             value = default if default in shown else next(iter(shown))
         widget, extra = (st.segmented_control, {"required": True}) if buttons else (st.selectbox, {})
-        chosen = self._draw(widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra)
+        chosen = self._draw(
+            widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra
+        )
         return None if chosen == "" else chosen
 
-    def several(self, name: str, label: str, options: Sequence[str], help: str, default: Sequence[str] = ()) -> list[str]:
+    def several(
+        self, name: str, label: str, options: Sequence[str], help: str, default: Sequence[str] = ()
+    ) -> list[str]:
         value = [item for item in self._stored(name, default) if item in options]
         return list(self._draw(st.multiselect, name, value, label, options=options, help=help))
 
@@ -66,20 +70,30 @@ class Controls:
         chosen = self._draw(_number_input, name, value, label, clearable=default is None, **options)
         return default if chosen is None else chosen
 
-    def numbers(self, name: str, label: str, default: Sequence[float], help: str, blank: str = "") -> list[float]:
+    def numbers(
+        self, name: str, label: str, default: Sequence[float], help: str, blank: str = ""
+    ) -> list[float]:
         """Several numbers, typed with spaces between them."""
         value = self._stored(name, default)
         if not isinstance(value, str):
             value = " ".join(f"{x:.15g}" for x in (value if isinstance(value, Sequence) else [value]))
-        text = self._draw(st.text_input, name, value, label, help=f"{help} Separate them with spaces.", placeholder=blank)
+        text = self._draw(
+            st.text_input, name, value, label, help=f"{help} Separate them with spaces.", placeholder=blank
+        )
         try:
             return [float(word.rstrip(",;")) for word in text.split()]
         except ValueError:
-            defer(TailcoreError(f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."))
+            defer(
+                TailcoreError(
+                    f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."
+                )
+            )
             return list(default)
 
     def text(self, name: str, label: str, default: str, help: str, blank: str = "") -> str:
-        return str(self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank))
+        return str(
+            self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank)
+        )
 
     def toggle(self, name: str, label: str, default: bool, help: str) -> bool:
         return bool(self._draw(st.toggle, name, bool(self._stored(name, default)), label, help=help))

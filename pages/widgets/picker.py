@@ -58,7 +58,7 @@ def pick(analysis: Analysis, roles: Roles) -> tuple[Dataset, Controls]:
 
 
 def _offer(error: AmbiguityError, source: Own | Example) -> None:
-    st.warning(display.literal(str(error)), icon=":material/help:")
+    st.warning(display.literal(error.problem), icon=":material/help:")
     if isinstance(source, Own):
         labels = READ_CHOICES[error.option][1] if error.option in READ_CHOICES else {}
         with st.container(horizontal=True):
@@ -76,8 +76,10 @@ def _selection(
 ) -> Selection:
     example = source if isinstance(source, Example) else None
     first = table.default_columns(1)[0]
-    numeric = [name for name in table.names if table.kind(name) == "number"]
-    likely = list(example.columns) if example else [first, *(n for n in table.default_columns(12) if n != first)]
+    numeric = table.of_kind("number")
+    likely = (
+        list(example.columns) if example else [first, *(n for n in table.default_columns(12) if n != first)]
+    )
     if analysis.columns == 1:
         label = "Response" if roles.covariates else "Column"
         columns = [shared.choice("column", label, numeric, "The measurements to analyse.", likely[0])]
@@ -93,16 +95,24 @@ def _selection(
     if roles.covariates:
         usable = [name for name in others if name not in dates]
         default = [name for name in likely if name in others][:1]
-        covariates = local.several("covariates", "Covariates", usable, "Text columns are categories.", default)
+        covariates = local.several(
+            "covariates", "Covariates", usable, "Text columns are categories.", default
+        )
     if roles.group:
         few = next((name for name in text if len(table.levels(name)) <= 20), None)
-        group = local.choice("group", "Group by", optional, "Grade, size or mill: each gets its own answer.", few)
+        group = local.choice(
+            "group", "Group by", optional, "Grade, size or mill: each gets its own answer.", few
+        )
     if roles.date:
-        date = local.choice("date", "Dates", optional, "Optional. Sets the order and the years.", next(iter(dates), None))
+        date = local.choice(
+            "date", "Dates", optional, "Optional. Sets the order and the years.", next(iter(dates), None)
+        )
 
     units = dict(zip(example.columns, example.units, strict=False)) if example else table.units
     main = columns[0] if columns else ""
-    unit = shared.text(f"unit.{main}", "Unit", units.get(main, ""), "Shown beside every answer.", "MPa, psi, mm…")
+    unit = shared.text(
+        f"unit.{main}", "Unit", units.get(main, ""), "Shown beside every answer.", "MPa, psi, mm…"
+    )
     usual = roles.transform if example and example.prices else None
     transform = local.choice("transform", "Transform", TRANSFORMS, "Applied before the analysis.", usual)
     filter_column = shared.choice("filter_column", "Filter by", optional, "Analyse some groups only.")
@@ -112,7 +122,9 @@ def _selection(
         if len(levels) > 5 * MAX_GROUPS:
             display.error(f"{filter_column} has {len(levels):,} different values: too many to filter by.")
         else:
-            filter_values = shared.several(f"keep.{filter_column}", "Keep", levels, "Empty keeps every row.", levels[:1])
+            filter_values = shared.several(
+                f"keep.{filter_column}", "Keep", levels, "Empty keeps every row.", levels[:1]
+            )
     return Selection(
         columns=tuple(columns),
         covariates=tuple(covariates),

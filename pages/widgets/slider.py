@@ -12,7 +12,9 @@ from tailcore.figures.live import LiveView, payload
 _HTML, _SCRIPT = ((ASSETS / name).read_text(encoding="utf-8") for name in ("live.html", "live.js"))
 
 
-def live_slider(key: str, label: str, help: str, answer: Answer, view: LiveView, moved: Callable[[float], None]) -> None:
+def live_slider(
+    key: str, label: str, help: str, answer: Answer, view: LiveView, moved: Callable[[float], None]
+) -> None:
     """`moved` receives the slider's value when the user lets go."""
 
     def changed() -> None:

@@ -16,7 +16,10 @@ READ_CHOICES = {
     "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
     "date_order": ("Date order", {"dmy": "Day first: 31/12/2020", "mdy": "Month first: 12/31/2020"}),
     "bounds": ("Entries such as <0.5", {"limit": "Use the limit, 0.5", "drop": "Leave them out"}),
-    "delimiter": ("Separator", {name: name.title() for name in ("comma", "semicolon", "tab", "space", "pipe", "none")}),
+    "delimiter": (
+        "Separator",
+        {name: name.title() for name in ("comma", "semicolon", "tab", "space", "pipe", "none")},
+    ),
 }
 
 
@@ -52,7 +55,12 @@ def choose_source(page: str, example: str) -> Own | Example:
     if own:
         source = own
         st.markdown(f":material/description: **{display.literal(own.name)}**")
-        st.button("Back to the examples", on_click=st.session_state.pop, args=("own", None), help="Forget this file.")
+        st.button(
+            "Back to the examples",
+            on_click=st.session_state.pop,
+            args=("own", None),
+            help="Forget this file.",
+        )
     else:
         titles = {name: item.title for name, item in EXAMPLES.items()}
         name = Controls(f"example.{page}").choice("name", "Example", titles, "Bundled data to try.", example)
@@ -62,7 +70,9 @@ def choose_source(page: str, example: str) -> Own | Example:
     help = "CSV, TSV, text, Excel, OpenDocument or Parquet. It stays on the machine that runs Tailcore."
     st.file_uploader("Upload your data", key=key, on_change=_uploaded, args=(key,), help=help)
     with st.popover("Or paste a column", width="stretch"), st.form("paste", border=False):
-        st.text_area("Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet.")
+        st.text_area(
+            "Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet."
+        )
         st.form_submit_button("Use these values", on_click=_pasted)
     return source
 
@@ -76,12 +86,16 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
     with options_area.expander("How the file is read"):
         sheet_area = st.container()
         chosen = {
-            name: controls.choice(name, display.literal(label), _DETECT | labels, "Set this if the preview is wrong.")
+            name: controls.choice(
+                name, display.literal(label), _DETECT | labels, "Set this if the preview is wrong."
+            )
             for name, (label, labels) in READ_CHOICES.items()
         }
         header = controls.number("header_row", "Header line", None, "0 if there is no header.", 1, "Detect")
         encoding = controls.text("encoding", "Encoding", "", "For example utf-8 or cp1250.", "Detect")
-        missing = controls.text("missing", "Codes for missing", "", "For example -999. Separate them with spaces.")
+        missing = controls.text(
+            "missing", "Codes for missing", "", "For example -999. Separate them with spaces."
+        )
     options = ReadOptions(
         sheet=controls.values.get("sheet"),
         header_row=header,
@@ -93,7 +107,9 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
         with sheet_area:
             controls.choice("sheet", "Sheet", sheets, "The workbook's sheets.")
     with st.spinner("Reading the file…"):
-        table = cached((source.key, source.name, options), lambda: read_table(source.content, source.name, options))
+        table = cached(
+            (source.key, source.name, options), lambda: read_table(source.content, source.name, options)
+        )
     if len(table.sheets) > 1 and not sheets:
         controls.set(sheets=table.sheets, sheet=table.sheet)
         st.rerun()

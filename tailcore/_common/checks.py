@@ -112,7 +112,9 @@ def sample(values: Any, notes: list[str]) -> Array:
 
 def enough(n: int, needed: int, purpose: str, remedy: str = "", what: str = "values") -> None:
     if n < needed:
-        raise TailcoreError(f"Too few {what}: {purpose} needs at least {needed:,}, not {n:,}. {remedy}".strip())
+        raise TailcoreError(
+            f"Too few {what}: {purpose} needs at least {needed:,}, not {n:,}. {remedy}".strip()
+        )
 
 
 def positive(x: Array, model: str, remedy: str) -> None:

@@ -13,7 +13,12 @@ _FEWEST_DEFAULT = 200
 
 
 def bootstrap(
-    statistic: Callable[[np.random.Generator, int], Array], replicates: int, seed: int, *, size: int, task: str
+    statistic: Callable[[np.random.Generator, int], Array],
+    replicates: int,
+    seed: int,
+    *,
+    size: int,
+    task: str,
 ) -> Array:
     """Stack `statistic(rng, count)` over batches that add up to `replicates` rows.
 

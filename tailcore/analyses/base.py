@@ -90,7 +90,12 @@ class Run:
     def name(self, column: int = 0) -> str:
         """A column's name, with its transform."""
         selection = self.dataset.selection
-        forms = {"negate": "−{}", "log": "log {}", "log-returns": "{} log-return", "neg-log-returns": "{} log-loss"}
+        forms = {
+            "negate": "−{}",
+            "log": "log {}",
+            "log-returns": "{} log-return",
+            "neg-log-returns": "{} log-loss",
+        }
         return forms.get(selection.transform or "", "{}").format(selection.columns[column])
 
     def label(self, column: int = 0) -> str:

@@ -48,7 +48,9 @@ class Rules:
 
     @property
     def choices(self) -> dict[str, float]:
-        return {name: float(rule.r[rule.chosen]) for name, rule in (("gac", self.gac), ("bac", self.bac)) if rule}
+        return {
+            name: float(rule.r[rule.chosen]) for name, rule in (("gac", self.gac), ("bac", self.bac)) if rule
+        }
 
 
 def apply_rules(
@@ -74,7 +76,9 @@ def empirical_interval(x: Array, p: float, confidence: float) -> Quantity:
     at_most = bdtr(np.arange(x.size), x.size, p)  # P(the (i + 1)-th smallest value exceeds the quantile)
     low, high = np.searchsorted(at_most, [(1 - confidence) / 2, (1 + confidence) / 2])
     return Quantity(
-        empirical_quantile(x, p), float(x[low - 1]) if low > 0 else None, float(x[high]) if high < x.size else None
+        empirical_quantile(x, p),
+        float(x[low - 1]) if low > 0 else None,
+        float(x[high]) if high < x.size else None,
     )
 
 
@@ -85,16 +89,20 @@ def compare(result: CensoredQuantile) -> list[tuple[str, int, Quantity]]:
     rows = []
     for name, family in FAMILIES.items():
         with suppress(TailcoreError):
-            other = result if name == result.family else censored_quantile(
-                model.x,
-                p,
-                "average",
-                candidates=shares,
-                family=name,
-                tail=result.tail,
-                confidence=result.confidence,
-                replicates=result.replicates,
-                seed=result.seed,
+            other = (
+                result
+                if name == result.family
+                else censored_quantile(
+                    model.x,
+                    p,
+                    "average",
+                    candidates=shares,
+                    family=name,
+                    tail=result.tail,
+                    confidence=result.confidence,
+                    replicates=result.replicates,
+                    seed=result.seed,
+                )
             )
             rows.append((f"Censored {family.label}", other.m, other.quantile))
     everything = np.array([model.n])

@@ -142,7 +142,11 @@ class Gamma(Family):
     def fit(self, y: Array, counts: Array, sizes: Array, n: int, left: bool) -> Array:
         centre = y[sizes[0] // 2]
         means = censored_means(np.log(y / centre), y / centre - 1, counts, sizes)
-        mean_log, log_mean, point = means[..., 0].ravel(), np.log1p(means[..., 1]).ravel(), means[..., 2].ravel()
+        mean_log, log_mean, point = (
+            means[..., 0].ravel(),
+            np.log1p(means[..., 1]).ravel(),
+            means[..., 2].ravel(),
+        )
         share = np.broadcast_to(sizes / n, means.shape[:2]).ravel()
         dispersion, gap = log_mean - mean_log, log_mean - point
 
@@ -158,7 +162,9 @@ class Gamma(Family):
         shape = np.sqrt(share) / (2 * dispersion)
         below = np.clip(1 - share if left else share, 1e-9, 1 - 1e-9)
         offset = np.where(share < 1, np.log(special.gammaincinv(shape, below) / shape), -gap)
-        log_shape, t = maximise(likelihood, np.log(shape), np.sqrt(shape) * np.where(offset > -700, offset, -gap))
+        log_shape, t = maximise(
+            likelihood, np.log(shape), np.sqrt(shape) * np.where(offset > -700, offset, -gap)
+        )
         shape = np.exp(log_shape)
         scale = centre * np.exp(point - t / np.sqrt(shape)) / shape
         return np.stack([shape, scale], axis=-1).reshape(*means.shape[:2], 2)

@@ -17,7 +17,9 @@ class Shared:
     column: Annotated[list[str] | None, Option(help="The column to analyse; repeat for several.")] = None
     unit: Annotated[str, Option(help="The unit, for labels.")] = ""
     transform: Annotated[str | None, Option(help="negate, log, log-returns or neg-log-returns.")] = None
-    where: Annotated[list[str] | None, Option(help="Keep rows with COLUMN=VALUE; repeat for more values.")] = None
+    where: Annotated[
+        list[str] | None, Option(help="Keep rows with COLUMN=VALUE; repeat for more values.")
+    ] = None
     exclude: Annotated[list[str] | None, Option(help="Leave out one file line: LINE=REASON.")] = None
     date: Annotated[str | None, Option(help="The column of dates.")] = None
     seed: Annotated[int | None, Option(help="Seeds everything random. [default: 1]")] = None
@@ -81,7 +83,9 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
     table = read_file(common.file, options)
     where = pairs("--where", "COLUMN=VALUE", common.where)
     if len({table.resolve(column) for column, _ in where}) > 1:
-        raise TailcoreError("--where filters on one column only. Repeat it to keep several values of that column.")
+        raise TailcoreError(
+            "--where filters on one column only. Repeat it to keep several values of that column."
+        )
     exclusions = pairs("--exclude", "LINE=REASON", common.exclude)
     if not all(line.strip().isdecimal() for line, _ in exclusions):
         raise TailcoreError("--exclude takes LINE=REASON, where LINE is a line number of the file.")
@@ -117,7 +121,7 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
 def _only_choice(table: Any, taken: list[str], needed: int, or_more: bool) -> list[str]:
     """The numeric columns, when there is nothing to choose. A script should not rest on a guess."""
     table.default_columns(1)  # explains a file with no numeric column
-    numeric = [name for name in table.names if table.kind(name) == "number" and name not in taken]
+    numeric = [name for name in table.of_kind("number") if name not in taken]
     if len(numeric) > needed and not or_more:
         raise TailcoreError(f"Choose with --column. The numeric columns are: {', '.join(numeric)}.")
     return numeric

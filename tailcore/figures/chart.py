@@ -112,7 +112,11 @@ def histogram(values: Array, limits: tuple[float, float] | None = None, bins: in
 
 
 def interval_chart(
-    title: str, axis: str, rows: Sequence[tuple[str, str, Any]], caption: str = "", extra: Sequence[Layer] = ()
+    title: str,
+    axis: str,
+    rows: Sequence[tuple[str, str, Any]],
+    caption: str = "",
+    extra: Sequence[Layer] = (),
 ) -> Chart:
     """One (name, colour, quantity) on each line, with its interval."""
     layers = list(extra)

@@ -11,7 +11,19 @@ from tailcore.censoring.choice import BacScores, GacCurve
 from tailcore.censoring.explore import CensoringPath, Rules
 from tailcore.censoring.model import CensoredModel
 from tailcore.censoring.quantile import CensoredQuantile
-from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, histogram, interval_chart, moving, padded, thin
+from tailcore.figures.chart import (
+    COLOURS,
+    GREY,
+    RED,
+    Axis,
+    Chart,
+    Layer,
+    histogram,
+    interval_chart,
+    moving,
+    padded,
+    thin,
+)
 from tailcore.figures.live import LiveView
 
 R_AXIS = "Uncensored share r"
@@ -23,7 +35,10 @@ def live_view(result: CensoredQuantile, path: CensoringPath, rules: Rules, label
     position = int(np.abs(path.r - result.r).argmin())
     return LiveView(
         path.r.tolist(),
-        [f"r = {r:.3g}: {m:,} of {model.n:,} values uncensored" for r, m in zip(path.r, path.sizes, strict=True)],
+        [
+            f"r = {r:.3g}: {m:,} of {model.n:,} values uncensored"
+            for r, m in zip(path.r, path.sizes, strict=True)
+        ],
         [show(estimate) for estimate in path.estimates],
         position,
         [
@@ -38,7 +53,9 @@ def _density(result: CensoredQuantile, path: CensoringPath, label: str, position
     model, colour = result._model, COLOURS[result.family]
     # A long opposite tail would squeeze the one of interest into a single bar.
     near, far = model.x[0], model.x[-1]
-    far = near + np.sign(far - near) * min(abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf)
+    far = near + np.sign(far - near) * min(
+        abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf
+    )
     limits = (min(near, far), max(near, far))
     centres, heights = histogram(model.x, limits)
     grid = np.linspace(*padded(limits, 0.08), 160)
@@ -89,7 +106,16 @@ def probability_plot(
             ticks={float(paper(level)): percent(level) for level in _PAPER_LEVELS},
         ),
         [
-            Layer("points", x, y, "Censored", GREY, hollow=True, opacity=0.6, window=np.c_[split, 0 * split + x.size]),
+            Layer(
+                "points",
+                x,
+                y,
+                "Censored",
+                GREY,
+                hollow=True,
+                opacity=0.6,
+                window=np.c_[split, 0 * split + x.size],
+            ),
             Layer("points", x, y, "Uncensored", colour, window=np.c_[0 * split, split]),
             Layer("line", curves, grid, colour=colour),
             Layer("points", moving(model.quantile(theta, p)), [paper(beyond)], "Estimate", RED, size=10),
@@ -104,7 +130,9 @@ def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, label: st
     if curve := rules.gac:
         shown = thin(curve.r.size, 300)
         layers.append(Layer("line", curve.r[shown], curve.smooth[shown], "Smooth", GREY, dash=True))
-    layers += [Layer("vline", [r], name=name.upper(), colour=COLOURS[name]) for name, r in rules.choices.items()]
+    layers += [
+        Layer("vline", [r], name=name.upper(), colour=COLOURS[name]) for name, r in rules.choices.items()
+    ]
     layers.append(Layer("points", moving(path.r), moving(path.estimates), "Estimate", RED, size=11))
     return Chart(
         "Estimate against r (GAC curve)",
@@ -124,7 +152,12 @@ def gac_slope(curve: GacCurve) -> Chart:
         [
             Layer("line", curve.r[:-1], curve.slope, "Slope"),
             Layer("hline", y=[curve.cutoff], name="Cut-off", colour=GREY, dash=True),
-            Layer("vline", [curve.r[curve.chosen]], name=f"r = {curve.r[curve.chosen]:.3g}", colour=COLOURS["gac"]),
+            Layer(
+                "vline",
+                [curve.r[curve.chosen]],
+                name=f"r = {curve.r[curve.chosen]:.3g}",
+                colour=COLOURS["gac"],
+            ),
         ],
         "GAC stops just before the slope first passes the cut-off. Its choice owes much to the smoother: "
         "with the usual span it often lands near 0.10 or 0.39 whatever the data. Try another span.",
@@ -141,7 +174,14 @@ def bac_errors(scores: BacScores, label: str) -> Chart:
             Layer("line", scores.r, scores.rmse, colour=GREY, size=1),
             Layer("whiskers", scores.r, scores.rmse - margin, y2=scores.rmse + margin, colour=GREY),
             Layer("points", scores.r, scores.rmse, "Candidates", GREY, size=7),
-            Layer("points", [scores.r[best]], [scores.rmse[best]], f"r = {scores.r[best]:g}", COLOURS["bac"], size=13),
+            Layer(
+                "points",
+                [scores.r[best]],
+                [scores.rmse[best]],
+                f"r = {scores.r[best]:g}",
+                COLOURS["bac"],
+                size=13,
+            ),
         ],
         "BAC takes the candidate with the smallest root-mean-square error (RMSE) around the empirical "
         "quantile. Bars show two standard errors of the resampling.",

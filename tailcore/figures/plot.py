@@ -67,20 +67,42 @@ def _stroke(layer: Layer, usual: float) -> dict[str, Any]:
 
 def _rules(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
     along, across = "xy" if layer.kind == "vline" else "yx"
-    common = {"type": "line", f"{across}ref": "paper", f"{across}0": 0, f"{across}1": 1, "line": _stroke(layer, 1.5)}
+    common = {
+        "type": "line",
+        f"{across}ref": "paper",
+        f"{across}0": 0,
+        f"{across}1": 1,
+        "line": _stroke(layer, 1.5),
+    }
     return [
-        {**common, f"{along}0": v, f"{along}1": v, "name": literal(layer.name), "showlegend": bool(layer.name) and not i}
+        {
+            **common,
+            f"{along}0": v,
+            f"{along}1": v,
+            "name": literal(layer.name),
+            "showlegend": bool(layer.name) and not i,
+        }
         for i, v in enumerate(at[along][np.isfinite(at[along])].tolist())
     ]
 
 
 def _traces(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
     x, y = at["x"], at["y"]
-    trace: dict[str, Any] = {"name": literal(layer.name), "showlegend": bool(layer.name), "opacity": layer.opacity}
+    trace: dict[str, Any] = {
+        "name": literal(layer.name),
+        "showlegend": bool(layer.name),
+        "opacity": layer.opacity,
+    }
     if layer.kind == "bars":
-        return [{**trace, "type": "bar", "x": x, "y": y, "marker": {"color": layer.colour, "line": {"width": 0}}}]
+        return [
+            {**trace, "type": "bar", "x": x, "y": y, "marker": {"color": layer.colour, "line": {"width": 0}}}
+        ]
     if layer.kind == "points":
-        marker = {"color": layer.colour, "size": layer.size or 5, "symbol": "circle-open" if layer.hollow else "circle"}
+        marker = {
+            "color": layer.colour,
+            "size": layer.size or 5,
+            "symbol": "circle-open" if layer.hollow else "circle",
+        }
         return [{**trace, "type": "scatter", "x": x, "y": y, "mode": "markers", "marker": marker}]
     trace |= {"type": "scatter", "mode": "lines", "line": _stroke(layer, 2)}
     if layer.kind == "band":
@@ -118,9 +140,13 @@ def _heatmap(chart: Heatmap) -> go.Figure:
         "y": row,
         "mode": "markers",
         "marker": {"size": max(8, 300 / size), "symbol": "square", "color": _CLEAR},
-        "text": [f"{names[i]} and {names[j]}: {chart.values[i, j]:.3f}" for i, j in zip(row, column, strict=True)],
+        "text": [
+            f"{names[i]} and {names[j]}: {chart.values[i, j]:.3f}" for i, j in zip(row, column, strict=True)
+        ],
         "hoverinfo": "text",
     }
     axis = {"tickvals": list(range(size)), "ticktext": names, "showgrid": False, "fixedrange": True}
     axes = {"xaxis": {**axis, "range": [-0.5, size - 0.5]}, "yaxis": {**axis, "range": [size - 0.5, -0.5]}}
-    return go.Figure([cells, targets], {"template": _TEMPLATE, **axes, **_PAGE, "height": 400, "showlegend": False})
+    return go.Figure(
+        [cells, targets], {"template": _TEMPLATE, **axes, **_PAGE, "height": 400, "showlegend": False}
+    )

@@ -13,7 +13,9 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None
+)
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -62,7 +64,9 @@ def chromium():
 
 def settle(page):
     """Wait until the script has finished, and stayed finished for a moment."""
-    idle = page.locator('[data-testid="stApp"][data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]')
+    idle = page.locator(
+        '[data-testid="stApp"][data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]'
+    )
     while True:
         expect(idle).to_be_attached()
         page.wait_for_timeout(250)

@@ -9,7 +9,10 @@ from tests.support import data_path
 
 @pytest.mark.parametrize(
     ("file", "column", "standard", "gac"),
-    [("douglas_fir_tension.csv", "uts_psi", "1164.3", "1151.9"), ("yarn_strength.csv", "strength", "4.5360", "4.6156")],
+    [
+        ("douglas_fir_tension.csv", "uts_psi", "1164.3", "1151.9"),
+        ("yarn_strength.csv", "strength", "4.5360", "4.6156"),
+    ],
 )
 def test_upload_drag_and_gac(page, url, tmp_path, file, column, standard, gac):
     path = data_path(file)

@@ -25,8 +25,15 @@ def test_fits_match_r(kind, family):
     for entry, x in reference_sets(kind):
         for fit in entry["fits"]:
             expected = fit["gumbel_min" if family == "gumbel" else family]
-            q05, q01 = (censored_quantile(x, p, r=fit["r"], family=family, replicates=0) for p in (0.05, 0.01))
-            found = {**q05.parameters, "loglik": q05.log_likelihood, "q05": float(q05.quantile), "q01": float(q01.quantile)}
+            q05, q01 = (
+                censored_quantile(x, p, r=fit["r"], family=family, replicates=0) for p in (0.05, 0.01)
+            )
+            found = {
+                **q05.parameters,
+                "loglik": q05.log_likelihood,
+                "q05": float(q05.quantile),
+                "q01": float(q01.quantile),
+            }
             assert found == pytest.approx(expected, rel=tolerance)
             assert (q05.m, q05.fits[0].censoring_point) == (fit["m"], pytest.approx(fit["threshold"]))
 
@@ -49,7 +56,9 @@ def test_heavy_censoring_beyond_the_last_failure():
     assert (shape, np.exp(location)) == pytest.approx((1.2155449, 71.83222), rel=1e-7)
 
 
-@pytest.mark.parametrize(("family", "law"), [("weibull", stats.weibull_min), ("lognormal", stats.lognorm), ("gamma", stats.gamma)])
+@pytest.mark.parametrize(
+    ("family", "law"), [("weibull", stats.weibull_min), ("lognormal", stats.lognorm), ("gamma", stats.gamma)]
+)
 @pytest.mark.parametrize("m", [20, 120, 200])
 def test_upper_tail_maximises_the_left_censored_likelihood(family, law, m):
     top = np.sort(SAMPLE)[-m:]
@@ -59,17 +68,25 @@ def test_upper_tail_maximises_the_left_censored_likelihood(family, law, m):
         return -frozen.logpdf(top).sum() - (200 - m) * frozen.logcdf(top[0])
 
     shape, _, scale = law.fit(SAMPLE, floc=0)
-    best = optimize.minimize(loss, np.log([shape, scale]), method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-10})
+    best = optimize.minimize(
+        loss, np.log([shape, scale]), method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-10}
+    )
     result = censored_quantile(SAMPLE, r=m / 200, family=family, tail="upper", replicates=0)
     assert result.log_likelihood == pytest.approx(-best.fun, abs=1e-7)
-    assert result.quantile.estimate == pytest.approx(law.ppf(0.95, np.exp(best.x[0]), scale=np.exp(best.x[1])), rel=1e-6)
+    assert result.quantile.estimate == pytest.approx(
+        law.ppf(0.95, np.exp(best.x[0]), scale=np.exp(best.x[1])), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("method", ["fixed", "gac", "bac", "average"])
 def test_units_row_order_and_mirroring(family, method):
     def fit(x, **options):
-        return np.array(dataclasses.astuple(censored_quantile(x, method=method, family=family, replicates=100, **options).quantile))
+        return np.array(
+            dataclasses.astuple(
+                censored_quantile(x, method=method, family=family, replicates=100, **options).quantile
+            )
+        )
 
     base = fit(SAMPLE)
     for factor in (1e-6, 1e9):
@@ -92,13 +109,17 @@ def test_multiplicities_equal_an_explicit_resample(family):
     model, sizes = CensoredModel.of(SAMPLE, family, "lower"), np.array([20, 21, 60, 200])
     counts = np.random.default_rng(2).multinomial(200, np.full(200, 1 / 200), 5)
     for row, theta in zip(counts, model._fit(counts, sizes), strict=True):
-        assert theta == pytest.approx(CensoredModel.of(np.repeat(model.x, row), family, "lower").fit(sizes), rel=1e-6)
+        assert theta == pytest.approx(
+            CensoredModel.of(np.repeat(model.x, row), family, "lower").fit(sizes), rel=1e-6
+        )
 
 
 def test_bootstrap_error_is_close_to_the_sampling_error():
     rng = np.random.default_rng(3)
     errors = [censored_quantile(rng.weibull(7, 300), r=0.3, replicates=200).quantile.se for _ in range(200)]
-    estimates = [float(censored_quantile(rng.weibull(7, 300), r=0.3, replicates=0).quantile) for _ in range(3000)]
+    estimates = [
+        float(censored_quantile(rng.weibull(7, 300), r=0.3, replicates=0).quantile) for _ in range(3000)
+    ]
     assert np.mean(errors) == pytest.approx(np.std(estimates), rel=0.06)
 
 
@@ -112,7 +133,9 @@ def test_threads_do_not_change_the_answer_but_the_seed_does(monkeypatch):
 
 def test_average_is_the_mean_of_five_fits():
     fits = [censored_quantile(SAMPLE, r=r / 10, replicates=0).quantile.estimate for r in range(1, 6)]
-    assert censored_quantile(SAMPLE, method="average", replicates=0).quantile.estimate == pytest.approx(np.mean(fits))
+    assert censored_quantile(SAMPLE, method="average", replicates=0).quantile.estimate == pytest.approx(
+        np.mean(fits)
+    )
 
 
 def test_m_is_exact():
@@ -125,8 +148,12 @@ def test_path_and_comparison_agree_with_single_fits():
     path = censoring_path(result._model, 0.05)
     assert path.estimates[path.r == 0.37] == pytest.approx(result.quantile.estimate)
     rows = {name: q.estimate for name, _, q in compare(result)}
-    assert rows["Censored Gamma"] == pytest.approx(float(censored_quantile(SAMPLE, r=0.37, family="gamma").quantile))
-    assert rows["Uncensored Weibull"] == pytest.approx(stats.weibull_min.ppf(0.05, *stats.weibull_min.fit(SAMPLE, floc=0)), rel=1e-4)
+    assert rows["Censored Gamma"] == pytest.approx(
+        float(censored_quantile(SAMPLE, r=0.37, family="gamma").quantile)
+    )
+    assert rows["Uncensored Weibull"] == pytest.approx(
+        stats.weibull_min.ppf(0.05, *stats.weibull_min.fit(SAMPLE, floc=0)), rel=1e-4
+    )
 
 
 def test_empirical_interval_matches_scipy():

@@ -9,7 +9,19 @@ LUMBER = data_path("lumber_simulated.csv")
 
 
 def test_json_holds_the_functions_numbers(cli):
-    run = cli("lower-tail", LUMBER, "--column", "strength_mpa", "--where", "grade=No. 2", "--method", "bac", "--seed", 7, "--json")
+    run = cli(
+        "lower-tail",
+        LUMBER,
+        "--column",
+        "strength_mpa",
+        "--where",
+        "grade=No. 2",
+        "--method",
+        "bac",
+        "--seed",
+        7,
+        "--json",
+    )
     frame = data("lumber_simulated.csv")
     expected = censored_quantile(frame.strength_mpa[frame.grade == "No. 2"], method="bac", seed=7)
     assert run.code == 0

@@ -1,0 +1,251 @@
+"""From a table to the rows and columns of one analysis, with an account of every row left out."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore._common.text import plural
+from tailcore.data.cells import Parsed, folded, quoted
+from tailcore.data.table import LeftOut, Table
+
+TRANSFORMS = ("negate", "log", "log-returns", "neg-log-returns")
+
+
+@dataclass(frozen=True)
+class Selection:
+    columns: tuple[str, ...]
+    covariates: tuple[str, ...] = ()
+    group: str | None = None
+    date: str | None = None
+    filter_column: str | None = None
+    filter_values: tuple[str, ...] = ()
+    transform: str | None = None
+    unit: str = ""
+    exclusions: tuple[tuple[int, str], ...] = ()  # a line of the file, and the reason
+
+    @property
+    def returns(self) -> bool:
+        return self.transform in ("log-returns", "neg-log-returns")
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    table: Table
+    selection: Selection  # with names as the table spells them
+    frame: pd.DataFrame
+    covariates: pd.DataFrame
+    groups: Array | None
+    dates: Array | None
+    lines: Array
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def values(self) -> Array:
+        return np.asarray(self.frame.iloc[:, 0])
+
+    @property
+    def rows_used(self) -> int:
+        return self.lines.size
+
+    @property
+    def rows_left_out(self) -> int:
+        return sum(item.count for item in self.left_out)
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for datasets with the same numbers."""
+        table = self.table
+        return table.sha256, table.options, table.sheet, replace(self.selection, unit="")
+
+
+class _Rows:
+    """The rows still in use, in order. Each dropped row is counted once, under the first reason found."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.kept = table, np.arange(table.lines.size)
+        self.left_out, self.notes = list(table.left_out), list(table.notes)
+        self.notes += map(_account, table.left_out)
+
+    def drop(self, flags: Array, reason: str, column: str | None = None, chosen: bool = False) -> None:
+        """`flags` covers the kept rows. Rows that the user has `chosen` to drop need no note."""
+        if (rows := np.sort(self.kept[flags])).size:
+            entries = self.table.columns[column].text.take(rows[:200]).to_pylist() if column else []
+            examples = tuple(dict.fromkeys(entry[:60] for entry in entries if entry))[:5]
+            self.left_out.append(
+                LeftOut(reason, rows.size, tuple(self.table.lines[rows[:10]].tolist()), examples)
+            )
+            self.notes += [] if chosen else [_account(self.left_out[-1])]
+            self.kept = self.kept[~flags]
+
+    def require(self, name: str, parsed: Parsed) -> None:
+        self.notes += parsed.notes
+        for reason, rows in parsed.rejected.items():
+            self.drop(np.isin(self.kept, rows), reason, name)
+        self.drop(pd.isna(parsed.values[self.kept]), f"{name} is missing", name)
+
+    def refuse(self, flags: Array, name: str, problem: str, remedy: str) -> None:
+        if flags.any():
+            line = self.table.lines[self.kept[flags]].min()
+            raise TailcoreError(
+                f"{name} has {plural(int(flags.sum()), problem)}, the first on line {line:,}. {remedy}"
+            )
+
+
+def _account(item: LeftOut) -> str:
+    lines = ", ".join(map(str, item.lines[:5])) + (" …" if item.count > 5 else "")
+    entries = f": {', '.join(map(quoted, item.examples))}" if item.examples else ""
+    return f"Left out {plural(item.count, 'row')} because {item.reason} (line {lines}{entries})."
+
+
+def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
+    def one(name: str | None) -> str | None:
+        return None if name is None else table.resolve(name)
+
+    if selection.transform is not None:
+        checks.choice("transform", selection.transform, TRANSFORMS)
+    columns, covariates = (
+        tuple(map(table.resolve, names)) for names in (selection.columns, selection.covariates)
+    )
+    if not columns:
+        raise TailcoreError("Choose a column to analyse.")
+    if repeated := [name for name in (*columns, *covariates) if (*columns, *covariates).count(name) > 1]:
+        raise TailcoreError(f"The column {repeated[0]} is chosen twice. Choose different columns.")
+    date = one(selection.date)
+    if date is None and (ordered or selection.returns):
+        date = next(iter(table.of_kind("date")), None)
+    filter_column, values = one(selection.filter_column), []
+    if filter_column:
+        levels = {folded(level): level for level in table.levels(filter_column)}
+        for value in selection.filter_values:
+            if folded(value) not in levels:
+                known = ", ".join(list(levels.values())[:20])
+                raise TailcoreError(
+                    f"No row has {quoted(value)} in {filter_column}. Its values include: {known}."
+                )
+            values.append(levels[folded(value)])
+    names = {"columns": columns, "covariates": covariates, "group": one(selection.group), "date": date}
+    return replace(selection, filter_column=filter_column, filter_values=tuple(values), **names)  # type: ignore[arg-type]
+
+
+def readings(table: Table, selection: Selection) -> list[tuple[str, str]]:
+    """The role ("numbers", "dates" or "labels") and name of each column that a row needs."""
+    covariates = [
+        ("numbers" if table.kind(name) == "number" else "labels", name) for name in selection.covariates
+    ]
+    optional = [
+        (role, name) for role, name in (("labels", selection.group), ("dates", selection.date)) if name
+    ]
+    return [("numbers", name) for name in selection.columns] + covariates + optional
+
+
+def select(table: Table, selection: Selection, *, pairwise: bool = False, ordered: bool = False) -> Dataset:
+    """`pairwise` keeps rows in which only some columns are missing. `ordered` sorts the rows by date."""
+    selection, rows = _resolved(table, selection, ordered), _Rows(table)
+    if name := selection.filter_column:
+        wanted = pd.Series(table.labels(name).values, dtype=object).isin(selection.filter_values).to_numpy()
+        rows.drop(~wanted, f"{name} is not {' or '.join(selection.filter_values)}", chosen=True)
+    for line, reason in selection.exclusions:
+        if not 0 < line <= table.lines[-1] or line not in table.lines:
+            raise TailcoreError(f"Line {line} cannot be excluded: it is not a row of data.")
+        if not reason.strip():
+            raise TailcoreError(f"Excluding line {line} needs a reason, which the report prints.")
+        rows.drop(table.lines[rows.kept] == line, f"it was excluded: {reason.strip()}", selection.columns[0])
+
+    parsed = {(role, name): getattr(table, role)(name) for role, name in readings(table, selection)}
+    loose = pairwise and len(selection.columns) > 2
+    for (role, name), reading in parsed.items():
+        if pd.isna(reading.values).all():
+            numeric = f" The numeric columns are: {', '.join(table.of_kind('number')) or 'none'}." * (
+                role == "numbers"
+            )
+            raise TailcoreError(f"The column {name} holds no {role}.{numeric}")
+        if loose and name in selection.columns:
+            rows.notes += reading.notes
+            rows.notes += [
+                f"{why} in {plural(at.size, 'row')}, treated as missing."
+                for why, at in reading.rejected.items()
+            ]
+        else:
+            rows.require(name, reading)
+        if role == "numbers":
+            rows.refuse(
+                np.isinf(reading.values[rows.kept]), name, "infinite value", "Correct or remove them."
+            )
+    x = np.column_stack([table.numbers(name).values for name in selection.columns])
+    rows.drop(np.isnan(x[rows.kept]).all(axis=1), "every column is missing")
+    if selection.date and (ordered or selection.returns):
+        _sort_by_date(rows, table.dates(selection.date).values)
+    _flag_total(rows, selection.columns[0], x[rows.kept, 0])
+    x = _transformed(rows, selection, x[rows.kept])
+    if not rows.kept.size:
+        raise TailcoreError(f"No rows are left to analyse. {' '.join(map(_account, rows.left_out[-2:]))}")
+
+    covariates = {
+        name: parsed[role, name].values[rows.kept] for role, name in parsed if name in selection.covariates
+    }
+    return Dataset(
+        table,
+        selection,
+        pd.DataFrame(x, columns=list(selection.columns)),
+        pd.DataFrame(covariates),
+        table.labels(selection.group).values[rows.kept] if selection.group else None,
+        table.dates(selection.date).values[rows.kept] if selection.date else None,
+        table.lines[rows.kept],
+        tuple(rows.left_out),
+        tuple(rows.notes),
+    )
+
+
+def _sort_by_date(rows: _Rows, dates: Array) -> None:
+    steps = np.diff(dates[rows.kept].astype(np.int64))
+    if (steps < 0).any():
+        newest_first = (steps <= 0).all()
+        rows.kept = (
+            rows.kept[::-1] if newest_first else rows.kept[np.argsort(dates[rows.kept], kind="stable")]
+        )
+        rows.notes.append(
+            f"The rows were {'newest first' if newest_first else 'out of order'}, and were sorted by date."
+        )
+
+
+def _flag_total(rows: _Rows, name: str, x: Array) -> None:
+    if (
+        x.size > 10
+        and 0 <= x.min() <= x.max() < 1e300
+        and x[-1] > 0
+        and abs(x[:-1].sum() - x[-1]) < 1e-4 * x[-1]
+    ):
+        line = rows.table.lines[rows.kept[-1]]
+        rows.notes.append(
+            f"The last value of {name} (line {line:,}) is the sum of the others. If it is a total, remove it."
+        )
+
+
+def _transformed(rows: _Rows, selection: Selection, x: Array) -> Array:
+    if selection.transform in (None, "negate"):
+        return -x if selection.transform else x
+    for name, column in zip(selection.columns, x.T, strict=True):
+        if selection.returns:
+            rows.refuse(
+                column <= 0, name, "zero or negative price", "If these are returns already, use no transform."
+            )
+        rows.refuse(column <= 0, name, "zero or negative value", "Logarithms need positive values.")
+    if not selection.returns:
+        return np.log(x)
+    groups = rows.table.labels(selection.group).values[rows.kept] if selection.group else np.zeros(len(x))
+    returns = pd.DataFrame(np.log(x)).groupby(groups).diff().to_numpy()
+    if selection.date and not selection.group:
+        dates = rows.table.dates(selection.date).values[rows.kept]
+        if repeats := int((dates[1:] == dates[:-1]).sum()):
+            rows.notes.append(
+                f"{plural(repeats, 'date')} repeat. If the file holds several series, filter to one."
+            )
+    first = np.isnan(returns).all(axis=1)
+    rows.drop(first, "a return needs an earlier price", chosen=True)
+    return returns[~first] * (1 if selection.transform == "log-returns" else -1)

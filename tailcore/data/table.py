@@ -1,0 +1,152 @@
+"""A file's named columns, read as numbers, dates or labels when they are needed."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore.data.cells import MISSING, NO_LABEL, Column, Parsed, among, folded, natural, quoted
+from tailcore.data.dates import is_date, parse_dates
+from tailcore.data.numbers import marks, numeric, parse_numbers
+from tailcore.data.options import ReadOptions
+
+WITH_UNIT = re.compile(r"(.+?) *[(\[]([^()\[\]]*[^()\[\]\d][^()\[\]]*)[)\]]")
+_IDENTIFIER = re.compile(
+    r"(^|[ _])(id|no\.?|nr\.?|#)$|^(index|row|year|date|specimen|board|sample|piece|obs)$"
+)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Rows that were not used for one reason, with the first few of their lines and entries."""
+
+    reason: str
+    count: int
+    lines: tuple[int, ...]
+    examples: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    sha256: str
+    columns: dict[str, Column]
+    lines: Array  # of each row, in the file
+    options: ReadOptions = field(default_factory=ReadOptions)
+    delimiter: str = ""
+    units: dict[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    notes: tuple[str, ...] = ()  # guesses about the layout that a user should check
+    readings: dict[tuple[str, str], Any] = field(default_factory=dict)  # by role and name, once made
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.columns)
+
+    @property
+    def nbytes(self) -> int:
+        """With room for every column's reading."""
+        return sum(column.text.nbytes + self.lines.nbytes for column in self.columns.values())
+
+    def resolve(self, name: str) -> str:
+        """The column meant by `name`, whatever its case, stray spaces or bracketed unit."""
+        if name in self.columns:
+            return name
+        for spell in (
+            folded,
+            lambda text: folded(found[1] if (found := WITH_UNIT.fullmatch(text)) else text),
+        ):
+            if len(matches := [known for known in self.columns if spell(known) == folded(name)]) == 1:
+                return matches[0]
+        others = (
+            f" Other sheets: {', '.join(s for s in self.sheets if s != self.sheet)}."
+            if self.sheets[1:]
+            else ""
+        )
+        listed = ", ".join(self.names[:30]) + (" …" if len(self.names) > 30 else "")
+        raise TailcoreError(f"There is no column {quoted(name)}. The columns are: {listed}.{others}")
+
+    def kind(self, name: str) -> str:
+        """ "number", "date" or "text", by what most of its cells hold."""
+        if ("kind", name) not in self.readings:
+            sample = self.columns[name].sample()
+            sample = sample.take(np.flatnonzero(~among(sample.text, (*MISSING, *self.options.missing))))
+            cells = sample.text.to_pylist()[:: 1 + len(sample.text) // 50]
+            number = numeric(sample).sum() > len(sample.text) / 2
+            date = not number and sum(map(is_date, cells)) > len(cells) / 2
+            self.readings["kind", name] = "number" if number else "date" if date else "text"
+        return str(self.readings["kind", name])
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name in self.columns if self.kind(name) == kind]
+
+    def numbers(self, name: str) -> Parsed:
+        def elsewhere() -> set[str]:
+            others = [other for other in self.of_kind("number") if other != name]
+            return set().union(*(marks(self.columns[other].sample()) for other in others))
+
+        if ("numbers", name) not in self.readings:
+            column = self.columns[name]
+            self.readings["numbers", name] = parse_numbers(
+                name, column, self.lines, self.options, self.delimiter, elsewhere
+            )
+        parsed: Parsed = self.readings["numbers", name]
+        return parsed
+
+    def dates(self, name: str) -> Parsed:
+        if ("dates", name) not in self.readings:
+            self.readings["dates", name] = parse_dates(
+                name, self.columns[name], self.lines, self.options.date_order
+            )
+        parsed: Parsed = self.readings["dates", name]
+        return parsed
+
+    def labels(self, name: str) -> Parsed:
+        """Labels that differ only in case or spaces take their commonest spelling. A missing one is None."""
+        if ("labels", name) not in self.readings:
+            encoded = self.columns[name].text.dictionary_encode()
+            cells, codes = encoded.dictionary.to_pylist(), np.asarray(encoded.indices)
+            usual: dict[str, str | None] = dict.fromkeys((*NO_LABEL, *map(folded, self.options.missing)))
+            for code in np.argsort(-np.bincount(codes), kind="stable"):
+                usual.setdefault(folded(cells[code]), " ".join(cells[code].split()))
+            spelled = [usual[folded(cell)] for cell in cells]
+            merged = [
+                f"{quoted(a)} as {quoted(b)}" for a, b in zip(cells, spelled, strict=True) if b and a != b
+            ]
+            notes = (f"In {name}, case and spaces were ignored: {', '.join(merged[:3])}.",) if merged else ()
+            self.readings["labels", name] = Parsed(np.array(spelled, object)[codes], notes=notes)
+        parsed: Parsed = self.readings["labels", name]
+        return parsed
+
+    def levels(self, name: str) -> list[str]:
+        if ("levels", name) not in self.readings:
+            self.readings["levels", name] = sorted(set(self.labels(name).values) - {None}, key=natural)
+        return list(self.readings["levels", name])
+
+    def default_columns(self, count: int) -> list[str]:
+        """Up to `count` numeric columns, passing over those that look like identifiers or classes."""
+        if not (names := self.of_kind("number")):
+            raise TailcoreError(
+                f"{self.name} has no numeric column (it has {', '.join(self.names[:10])}). Numbers must stand alone "
+                "in their cells, without units; check the separator too."
+            )
+
+        def measured(name: str) -> bool:
+            cells = self.columns[name].text[:300].to_pylist()
+            counter = all(map(str.isdecimal, cells)) and cells == sorted(set(cells), key=natural)
+            return not (
+                _IDENTIFIER.search(folded(name)) or counter or len(set(cells)) < min(8, len(cells) / 3)
+            )
+
+        return ([name for name in names if measured(name)] or names)[:count]
+
+    def preview(self, rows: int) -> pd.DataFrame:
+        return pd.DataFrame(
+            {name: c.text[:rows].to_pylist() for name, c in self.columns.items()}, self.lines[:rows]
+        )
