@@ -49,9 +49,7 @@ def main(arguments: list[str]) -> int:
     try:
         install("test" if testing else "")
     except (subprocess.CalledProcessError, OSError) as error:
-        sys.exit(
-            f"Set-up failed: {error}\nCheck the messages above and your connection, then run this again."
-        )
+        sys.exit(f"Set-up failed: {error}\nCheck the messages above and your connection, then run this again.")
     if testing:
         command = [
             str(PYTHON),

@@ -32,6 +32,4 @@ def simulate(seed: int = 2018) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    simulate().to_csv(
-        Path(__file__).parent / "examples" / "lumber_simulated.csv", index=False, lineterminator="\n"
-    )
+    simulate().to_csv(Path(__file__).parent / "examples" / "lumber_simulated.csv", index=False, lineterminator="\n")

@@ -20,9 +20,7 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
 
 def faster(job: str, ours: float, peer: float, target: float) -> None:
     verdict = "met" if peer / ours >= target else "MISSED"
-    print(
-        f"{job}: {ours:.4g} s against {peer:.4g} s, {peer / ours:,.1f} times as fast (target {target:,g}: {verdict})"
-    )
+    print(f"{job}: {ours:.4g} s against {peer:.4g} s, {peer / ours:,.1f} times as fast (target {target:,g}: {verdict})")
 
 
 def example(name: str) -> pd.DataFrame:

@@ -33,12 +33,8 @@ with page.top, st.container(horizontal=True, gap="medium"):
 with page.advanced:
     left, middle, right = st.columns(3)
     with left:
-        span = page.number(
-            "span", "GAC span", SPAN, "The share of the curve in each local fit of the smooth.", 0.05
-        )
-        cutoff = page.number(
-            "cutoff", "GAC cut-off", CUTOFF, "GAC stops where the rescaled slope passes this."
-        )
+        span = page.number("span", "GAC span", SPAN, "The share of the curve in each local fit of the smooth.", 0.05)
+        cutoff = page.number("cutoff", "GAC cut-off", CUTOFF, "GAC stops where the rescaled slope passes this.")
     with middle:
         candidates = page.numbers(
             "candidates", "Candidates for r", (), "For BAC and the average.", "0.1 0.2 0.3 0.4 0.5"
@@ -64,14 +60,10 @@ with page.body():
         )
     except ValueError:
         if method == "fixed":  # there is no slider without a fit, and r may be the cause
-            page.number(
-                "r", "Uncensored share r", None, "The share of the values that the fit uses.", 0.05, "0.1"
-            )
+            page.number("r", "Uncensored share r", None, "The share of the values that the fit uses.", 0.05, "0.1")
         raise
     result, model = run.result, (p, family, tail)
-    rules = page.remember(
-        ("rules", model, span, cutoff, candidates, replicates, seed), lambda: lower_tail.rules(run)
-    )
+    rules = page.remember(("rules", model, span, cutoff, candidates, replicates, seed), lambda: lower_tail.rules(run))
     extra = sorted({r for r in (result.r, *rules.choices.values()) if round(r, 2) != r})
     path = page.remember(("path", model, extra), lambda: censoring_path(result._model, p, extra))
     live_slider(
@@ -86,18 +78,13 @@ with page.body():
 
     st.subheader("Do other estimators agree?", anchor=False)
     shares = [fit.r for fit in result.fits]
-    rows = page.remember(
-        ("compare", model, shares, method, confidence, replicates, seed), lambda: compare(result)
-    )
-    left, right = st.columns(2, gap="medium")
+    rows = page.remember(("compare", model, shares, method, confidence, replicates, seed), lambda: compare(result))
+    left, right = st.columns([6, 5], gap="medium")
     with left:
         display.table(lower_tail.comparison_table(rows), "Estimates and intervals")
-        for title, table in lower_tail.tables(run).items():
-            display.table(
-                table.iloc[1:, :2] if title == "Result" else table, "This fit" if title == "Result" else title
-            )
     with right:
         display.chart(figures.comparison(rows, run.label()))
+    display.table(lower_tail.fits_table(result), "The fits averaged" if method == "average" else "This fit")
     st.subheader("How the rules choose r", anchor=False)
     display.charts(lower_tail.rule_charts(run, rules))
     display.notes(f"{name.upper()} is not available. {why}" for name, why in rules.problems.items())

@@ -17,15 +17,11 @@ from tailcore import TailcoreError  # noqa: E402
 st.set_page_config(page_title="Tailcore", page_icon=str(HERE.parent / "assets" / "icon.svg"), layout="wide")
 display.styles()
 st.session_state["progress"] = st.container(key="progress").empty()
-page = st.navigation(
-    {title: [page_of(name) for name in names] for title, names in SECTIONS.items()}, position="top"
-)
+page = st.navigation({title: [page_of(name) for name in names] for title, names in SECTIONS.items()}, position="top")
 try:
     page.run()
 except TailcoreError as error:
     display.error(error)
 except Exception:
     logging.getLogger("tailcore").exception("The page %s failed", page.title)
-    st.error(
-        "Tailcore hit a fault of its own, and this page is incomplete. The details are in the server's log."
-    )
+    st.error("Tailcore hit a fault of its own, and this page is incomplete. The details are in the server's log.")

@@ -19,9 +19,7 @@ def _external(kind, name):
 
 
 def data_path(name):
-    packaged = [
-        path for path in (EXAMPLES / name, EXAMPLES / name.replace(".csv", "_simulated.csv")) if path.exists()
-    ]
+    packaged = [path for path in (EXAMPLES / name, EXAMPLES / name.replace(".csv", "_simulated.csv")) if path.exists()]
     return packaged[0] if packaged else _external("data", name)
 
 

@@ -12,15 +12,11 @@ def test_the_lumber_file_is_what_its_script_makes():
 
 
 def test_every_bundled_file_has_a_credit():
-    assert {path.name for path in support.EXAMPLES.iterdir()} == {
-        example.file for example in EXAMPLES.values()
-    }
+    assert {path.name for path in support.EXAMPLES.iterdir()} == {example.file for example in EXAMPLES.values()}
 
 
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
 def test_examples_read_whole(example):
     dataset = select(read_table(example.content(), example.file), Selection(example.columns))
-    pd.testing.assert_frame_equal(
-        dataset.frame, support.data(example.file)[list(example.columns)].astype(float)
-    )
+    pd.testing.assert_frame_equal(dataset.frame, support.data(example.file)[list(example.columns)].astype(float))
     assert ("simulated" in example.file) == example.title.startswith("Simulated")

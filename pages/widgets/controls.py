@@ -47,10 +47,9 @@ class Controls:
         value = "" if value is None else value
         if value not in shown:
             value = default if default in shown else next(iter(shown))
+        widget: Any
         widget, extra = (st.segmented_control, {"required": True}) if buttons else (st.selectbox, {})
-        chosen = self._draw(
-            widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra
-        )
+        chosen = self._draw(widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra)
         return None if chosen == "" else chosen
 
     def several(
@@ -70,9 +69,7 @@ class Controls:
         chosen = self._draw(_number_input, name, value, label, clearable=default is None, **options)
         return default if chosen is None else chosen
 
-    def numbers(
-        self, name: str, label: str, default: Sequence[float], help: str, blank: str = ""
-    ) -> list[float]:
+    def numbers(self, name: str, label: str, default: Sequence[float], help: str, blank: str = "") -> list[float]:
         """Several numbers, typed with spaces between them."""
         value = self._stored(name, default)
         if not isinstance(value, str):
@@ -83,17 +80,11 @@ class Controls:
         try:
             return [float(word.rstrip(",;")) for word in text.split()]
         except ValueError:
-            defer(
-                TailcoreError(
-                    f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."
-                )
-            )
+            defer(TailcoreError(f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."))
             return list(default)
 
     def text(self, name: str, label: str, default: str, help: str, blank: str = "") -> str:
-        return str(
-            self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank)
-        )
+        return str(self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank))
 
     def toggle(self, name: str, label: str, default: bool, help: str) -> bool:
         return bool(self._draw(st.toggle, name, bool(self._stored(name, default)), label, help=help))

@@ -38,9 +38,7 @@ def error(problem: Exception | str) -> None:
 
 def notes(texts: Iterable[str]) -> None:
     if items := [literal(text) for text in texts]:
-        st.warning(
-            items[0] if len(items) == 1 else "\n".join(f"- {item}" for item in items), icon=":material/info:"
-        )
+        st.warning(items[0] if len(items) == 1 else "\n".join(f"- {item}" for item in items), icon=":material/info:")
 
 
 def caption(text: str) -> None:
@@ -62,17 +60,13 @@ def chart(item: Chart | Heatmap, key: str = "", **selection: Any) -> None:
     with st.container(gap=None):
         st.html(f'<div class="tc-chart-title">{escape(item.title)}</div>')
         figure = plot.figure(item)
-        st.plotly_chart(
-            figure, theme=None, config=plot.CONFIG, key=key or item.title, alt=item.title, **selection
-        )
+        st.plotly_chart(figure, theme=None, config=plot.CONFIG, key=key or item.title, alt=item.title, **selection)
         if item.caption:
             caption(item.caption)
 
 
 def charts(items: Sequence[Chart | Heatmap], across: int = 2) -> None:
     for start in range(0, len(items), across):
-        for column, item in zip(
-            st.columns(across, gap="medium"), items[start : start + across], strict=False
-        ):
+        for column, item in zip(st.columns(across, gap="medium"), items[start : start + across], strict=False):
             with column:
                 chart(item)

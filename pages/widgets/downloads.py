@@ -1,5 +1,7 @@
 """The download buttons. Each file is made when it is asked for."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from tailcore.analyses.base import Run
@@ -8,7 +10,7 @@ from tailcore.export.summary import summary, to_json
 
 
 def downloads(run: Run) -> None:
-    files = [
+    files: list[tuple[str, str, str, Callable[[], str | bytes]]] = [
         ("CSV", "csv", "The tables, as text.", lambda: to_csv(run, run.analysis.tables(run))),
         ("JSON", "json", "The same as the command's --json.", lambda: to_json(summary(run))),
     ]

@@ -1,6 +1,6 @@
 """The frame that every analysis page fills, in the same order."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -56,7 +56,7 @@ class Page(Controls):
                 display.error(error)
                 display.notes(self.dataset.notes)
 
-    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def remember(self, key: object, compute: Callable[[], T]) -> T:
         """Cache work on this page's data. `key` names the work and the settings that it depends on."""
         return remember((self.analysis.name, self.dataset.key, repr(key)), compute)
 

@@ -77,9 +77,7 @@ def _selection(
     example = source if isinstance(source, Example) else None
     first = table.default_columns(1)[0]
     numeric = table.of_kind("number")
-    likely = (
-        list(example.columns) if example else [first, *(n for n in table.default_columns(12) if n != first)]
-    )
+    likely = list(example.columns) if example else [first, *(n for n in table.default_columns(12) if n != first)]
     if analysis.columns == 1:
         label = "Response" if roles.covariates else "Column"
         columns = [shared.choice("column", label, numeric, "The measurements to analyse.", likely[0])]
@@ -95,14 +93,10 @@ def _selection(
     if roles.covariates:
         usable = [name for name in others if name not in dates]
         default = [name for name in likely if name in others][:1]
-        covariates = local.several(
-            "covariates", "Covariates", usable, "Text columns are categories.", default
-        )
+        covariates = local.several("covariates", "Covariates", usable, "Text columns are categories.", default)
     if roles.group:
         few = next((name for name in text if len(table.levels(name)) <= 20), None)
-        group = local.choice(
-            "group", "Group by", optional, "Grade, size or mill: each gets its own answer.", few
-        )
+        group = local.choice("group", "Group by", optional, "Grade, size or mill: each gets its own answer.", few)
     if roles.date:
         date = local.choice(
             "date", "Dates", optional, "Optional. Sets the order and the years.", next(iter(dates), None)
@@ -110,9 +104,7 @@ def _selection(
 
     units = dict(zip(example.columns, example.units, strict=False)) if example else table.units
     main = columns[0] if columns else ""
-    unit = shared.text(
-        f"unit.{main}", "Unit", units.get(main, ""), "Shown beside every answer.", "MPa, psi, mm…"
-    )
+    unit = shared.text(f"unit.{main}", "Unit", units.get(main, ""), "Shown beside every answer.", "MPa, psi, mm…")
     usual = roles.transform if example and example.prices else None
     transform = local.choice("transform", "Transform", TRANSFORMS, "Applied before the analysis.", usual)
     filter_column = shared.choice("filter_column", "Filter by", optional, "Analyse some groups only.")

@@ -70,9 +70,7 @@ def choose_source(page: str, example: str) -> Own | Example:
     help = "CSV, TSV, text, Excel, OpenDocument or Parquet. It stays on the machine that runs Tailcore."
     st.file_uploader("Upload your data", key=key, on_change=_uploaded, args=(key,), help=help)
     with st.popover("Or paste a column", width="stretch"), st.form("paste", border=False):
-        st.text_area(
-            "Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet."
-        )
+        st.text_area("Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet.")
         st.form_submit_button("Use these values", on_click=_pasted)
     return source
 
@@ -86,16 +84,12 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
     with options_area.expander("How the file is read"):
         sheet_area = st.container()
         chosen = {
-            name: controls.choice(
-                name, display.literal(label), _DETECT | labels, "Set this if the preview is wrong."
-            )
+            name: controls.choice(name, display.literal(label), _DETECT | labels, "Set this if the preview is wrong.")
             for name, (label, labels) in READ_CHOICES.items()
         }
         header = controls.number("header_row", "Header line", None, "0 if there is no header.", 1, "Detect")
         encoding = controls.text("encoding", "Encoding", "", "For example utf-8 or cp1250.", "Detect")
-        missing = controls.text(
-            "missing", "Codes for missing", "", "For example -999. Separate them with spaces."
-        )
+        missing = controls.text("missing", "Codes for missing", "", "For example -999. Separate them with spaces.")
     options = ReadOptions(
         sheet=controls.values.get("sheet"),
         header_row=header,
@@ -107,9 +101,7 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
         with sheet_area:
             controls.choice("sheet", "Sheet", sheets, "The workbook's sheets.")
     with st.spinner("Reading the file…"):
-        table = cached(
-            (source.key, source.name, options), lambda: read_table(source.content, source.name, options)
-        )
+        table = cached((source.key, source.name, options), lambda: read_table(source.content, source.name, options))
     if len(table.sheets) > 1 and not sheets:
         controls.set(sheets=table.sheets, sheet=table.sheet)
         st.rerun()

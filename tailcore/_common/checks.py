@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _LARGEST_VALUE = 1e100  # squares and cubes of anything smaller stay finite
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf, ends: str = "()") -> float:
     """A finite number between `low` and `high`; `ends` says which are included, as in "(]"."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(min(value, 1e308))) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(cast(float, value)) < 1e300:
         raise TailcoreError(f"{name} must be a finite number, not {value!r:.40}.")
     x = float(value)
     if (x < low if ends[0] == "[" else x <= low) or (x > high if ends[1] == "]" else x >= high):
@@ -79,7 +79,7 @@ def column(name: str, values: Any) -> Array:
             values = values.to_numpy(na_value=np.nan) if values.isna().any(axis=None) else values.to_numpy()
         if np.asarray(values).dtype.kind in "cmM":
             raise TypeError("they are dates, durations or complex numbers")
-        x = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        x: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError, OverflowError) as error:
         raise TailcoreError(f"{name} must hold numbers only ({error}).") from None
     if x.ndim == 2 and x.shape[1] == 1:
@@ -98,7 +98,7 @@ def column(name: str, values: Any) -> Array:
 
 def present(x: Array, notes: list[str]) -> Array:
     """Which rows of `x` have no missing value. Adds a note that counts the others."""
-    keep = ~np.isnan(x) if x.ndim == 1 else ~np.isnan(x).any(axis=1)
+    keep = np.asarray(~np.isnan(x) if x.ndim == 1 else ~np.isnan(x).any(axis=1))
     if not keep.all():
         notes.append(f"Left out {plural(int((~keep).sum()), 'row')} with a missing value.")
     return keep
@@ -112,9 +112,7 @@ def sample(values: Any, notes: list[str]) -> Array:
 
 def enough(n: int, needed: int, purpose: str, remedy: str = "", what: str = "values") -> None:
     if n < needed:
-        raise TailcoreError(
-            f"Too few {what}: {purpose} needs at least {needed:,}, not {n:,}. {remedy}".strip()
-        )
+        raise TailcoreError(f"Too few {what}: {purpose} needs at least {needed:,}, not {n:,}. {remedy}".strip())
 
 
 def positive(x: Array, model: str, remedy: str) -> None:

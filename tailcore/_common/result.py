@@ -47,9 +47,7 @@ class Result:
         return "\n".join([type(self).__name__, readable(self.to_frame()).to_string(index=False), *notes])
 
 
-def quantity_frame(
-    rows: Iterable[tuple[str, Quantity | float | None]], label: str = "quantity"
-) -> pd.DataFrame:
+def quantity_frame(rows: Iterable[tuple[str, Quantity | float | None]], label: str = "quantity") -> pd.DataFrame:
     """Named quantities and plain numbers as rows of estimate, limits and standard error."""
     named = [(name, q if isinstance(q, Quantity) else Quantity(q)) for name, q in rows if q is not None]
     frame = pd.DataFrame(

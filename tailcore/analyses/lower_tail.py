@@ -37,13 +37,17 @@ def answer(run: Run) -> Answer:
     )
 
 
+def fits_table(result: CensoredQuantile) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"r": f.r, "m": f.m, "censoring point": f.censoring_point, **f.parameters}
+        | {"log-likelihood": f.log_likelihood, "estimate": f.quantile}
+        for f in result.fits
+    )
+
+
 def tables(run: Run) -> dict[str, pd.DataFrame]:
-    result: CensoredQuantile = run.result
-    found = {"Result": result.to_frame()}
-    if len(result.fits) > 1:
-        rows = [{"r": f.r, "m": f.m, "estimate": f.quantile, **f.parameters} for f in result.fits]
-        found["Fits averaged"] = pd.DataFrame(rows)
-    return found
+    averaged = {"Fits averaged": fits_table(run.result)} if run.result.method == "average" else {}
+    return {"Result": run.result.to_frame(), **averaged}
 
 
 def rules(run: Run) -> Rules:

@@ -62,9 +62,7 @@ def gac(model: CensoredModel, p: float, span: float = SPAN, cutoff: float = CUTO
     slope = np.abs(np.diff(smooth)) / np.diff(r)
     slope = (slope - slope.min()) / (np.ptp(slope) or 1.0)
     steep = np.flatnonzero(slope > cutoff)
-    return GacCurve(
-        sizes, r, estimates, smooth, slope, cutoff, max(int(steep[0]) - 1, 0) if steep.size else 0
-    )
+    return GacCurve(sizes, r, estimates, smooth, slope, cutoff, max(int(steep[0]) - 1, 0) if steep.size else 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,14 +48,10 @@ class Rules:
 
     @property
     def choices(self) -> dict[str, float]:
-        return {
-            name: float(rule.r[rule.chosen]) for name, rule in (("gac", self.gac), ("bac", self.bac)) if rule
-        }
+        return {name: float(rule.r[rule.chosen]) for name, rule in (("gac", self.gac), ("bac", self.bac)) if rule}
 
 
-def apply_rules(
-    result: CensoredQuantile, span: float, cutoff: float, candidates: Sequence[float] | None
-) -> Rules:
+def apply_rules(result: CensoredQuantile, span: float, cutoff: float, candidates: Sequence[float] | None) -> Rules:
     model, p = result._model, result.p
     curve, scores, problems = None, None, {}
     try:

@@ -162,9 +162,7 @@ class Gamma(Family):
         shape = np.sqrt(share) / (2 * dispersion)
         below = np.clip(1 - share if left else share, 1e-9, 1 - 1e-9)
         offset = np.where(share < 1, np.log(special.gammaincinv(shape, below) / shape), -gap)
-        log_shape, t = maximise(
-            likelihood, np.log(shape), np.sqrt(shape) * np.where(offset > -700, offset, -gap)
-        )
+        log_shape, t = maximise(likelihood, np.log(shape), np.sqrt(shape) * np.where(offset > -700, offset, -gap))
         shape = np.exp(log_shape)
         scale = centre * np.exp(point - t / np.sqrt(shape)) / shape
         return np.stack([shape, scale], axis=-1).reshape(*means.shape[:2], 2)

@@ -139,16 +139,12 @@ def censored_quantile(
         draws = np.where(np.isfinite(draws).all(axis=1), draws[:, scores.chosen], np.nan)
     fits = _fits(model, p, shares, sizes)
     if draws is None:
-        draws = (
-            model.resampled_quantiles(sizes, p, replicates, seed).mean(axis=1) if replicates else np.empty(0)
-        )
+        draws = model.resampled_quantiles(sizes, p, replicates, seed).mean(axis=1) if replicates else np.empty(0)
 
     quantile = summarise(float(np.mean([fit.quantile for fit in fits])), draws, confidence)
     notes += _doubts(model, p, fits[0], quantile.estimate)
     if method in ("gac", "bac") and replicates:
-        notes.append(
-            "The interval treats the chosen r as fixed. It does not allow for the choice, so it is narrow."
-        )
+        notes.append("The interval treats the chosen r as fixed. It does not allow for the choice, so it is narrow.")
     failed = count_failures(draws, notes)
     single = method != "average"
     return CensoredQuantile(
@@ -209,9 +205,7 @@ def _fits(model: CensoredModel, p: float, shares: Array, sizes: Array) -> tuple[
                 "spans too many orders of magnitude. Try another family or r."
             )
         parameters = dict(zip(model.family.parameter_names, theta.tolist(), strict=True))
-        fits.append(
-            CensoredFit(r, m, float(model.x[m - 1]), parameters, model.log_likelihood(theta, m), quantile)
-        )
+        fits.append(CensoredFit(r, m, float(model.x[m - 1]), parameters, model.log_likelihood(theta, m), quantile))
     return tuple(fits)
 
 
@@ -243,7 +237,5 @@ def _doubts(model: CensoredModel, p: float, fit: CensoredFit, estimate: float) -
             "values. Lower r or use another family."
         )
     if model.mirror.sign < 0:
-        notes.append(
-            f"The parameters describe the negated values, to which the {model.family.label} was fitted."
-        )
+        notes.append(f"The parameters describe the negated values, to which the {model.family.label} was fitted.")
     return notes

@@ -17,9 +17,7 @@ class Shared:
     column: Annotated[list[str] | None, Option(help="The column to analyse; repeat for several.")] = None
     unit: Annotated[str, Option(help="The unit, for labels.")] = ""
     transform: Annotated[str | None, Option(help="negate, log, log-returns or neg-log-returns.")] = None
-    where: Annotated[
-        list[str] | None, Option(help="Keep rows with COLUMN=VALUE; repeat for more values.")
-    ] = None
+    where: Annotated[list[str] | None, Option(help="Keep rows with COLUMN=VALUE; repeat for more values.")] = None
     exclude: Annotated[list[str] | None, Option(help="Leave out one file line: LINE=REASON.")] = None
     date: Annotated[str | None, Option(help="The column of dates.")] = None
     seed: Annotated[int | None, Option(help="Seeds everything random. [default: 1]")] = None
@@ -83,9 +81,7 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
     table = read_file(common.file, options)
     where = pairs("--where", "COLUMN=VALUE", common.where)
     if len({table.resolve(column) for column, _ in where}) > 1:
-        raise TailcoreError(
-            "--where filters on one column only. Repeat it to keep several values of that column."
-        )
+        raise TailcoreError("--where filters on one column only. Repeat it to keep several values of that column.")
     exclusions = pairs("--exclude", "LINE=REASON", common.exclude)
     if not all(line.strip().isdecimal() for line, _ in exclusions):
         raise TailcoreError("--exclude takes LINE=REASON, where LINE is a line number of the file.")

@@ -45,9 +45,7 @@ class Grid:
     widths: Array | None = None  # of a text file's rows, before they were padded
 
     def rows(self, indices: Array) -> list[list[str]]:
-        return [
-            list(row) for row in zip(*(c.text.take(indices).to_pylist() for c in self.columns), strict=True)
-        ]
+        return [list(row) for row in zip(*(c.text.take(indices).to_pylist() for c in self.columns), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +98,4 @@ def check_size(rows: int, columns: int) -> None:
     )
     for size, what, limit, slack in sizes:
         if size > limit + slack:
-            raise TailcoreError(
-                f"The file has {size:,} {what}; the limit is {limit:,}. Keep only what you need."
-            )
+            raise TailcoreError(f"The file has {size:,} {what}; the limit is {limit:,}. Keep only what you need.")

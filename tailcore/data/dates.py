@@ -77,14 +77,12 @@ def parse_dates(name: str, column: Column, lines: Array, order: str | None) -> P
     unsettled = np.isnat(best).sum() == np.isnat(rival).sum() or (np.isnat(best) & ~np.isnat(rival)).any()
     if differ.any() and unsettled:
         row = int(differ[codes].argmax())
-        problem = f"In {name}, {quoted(cells[codes[row]])} on line {lines[row]:,} could have the day or the month first."
+        problem = f"In {name}, {quoted(cells[codes[row]])} on line {lines[row]:,} could be day first or month first."
         raise AmbiguityError(problem, "date_order")
     notes = []
     if matching(column.text, r"\d\d?[-/. ]\w+[-/. ]\d\d( .*)?").any():
         notes.append(f"{name} has two-digit years, which were read as 1969 to 2068.")
     if matching(column.text, _SERIAL.pattern).any():
-        notes.append(
-            f"Five-digit numbers in {name} were read as a spreadsheet's dates: days since 30 December 1899."
-        )
+        notes.append(f"Five-digit numbers in {name} were read as a spreadsheet's dates: days since 30 December 1899.")
     unread = np.flatnonzero(np.isnat(best[codes]) & ~absent)
     return Parsed(best[codes], {f"{name} is not a date": unread} if unread.size else {}, tuple(notes))

@@ -35,29 +35,15 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         text = content.decode(chosen or "utf-8")
     except LookupError:
-        raise TailcoreError(
-            f"There is no text encoding called {encoding!r:.40}. Try utf-8 or cp1252."
-        ) from None
+        raise TailcoreError(f"There is no text encoding called {encoding!r:.40}. Try utf-8 or cp1252.") from None
     except ValueError:
         if chosen:
-            raise TailcoreError(
-                f"The file is not valid {chosen} text. Save it again as CSV in UTF-8."
-            ) from None
+            raise TailcoreError(f"The file is not valid {chosen} text. Save it again as CSV in UTF-8.") from None
         text = content.decode("cp1252", "replace")
-        notes.append(
-            "The file is not UTF-8, and was read as Windows-1252. If names look wrong, set the encoding."
-        )
-    text = (
-        text.lstrip("\ufeff")
-        .rstrip("\x00\x1a")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+        notes.append("The file is not UTF-8, and was read as Windows-1252. If names look wrong, set the encoding.")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ud800-\udfff]", text[:2000])) > 3:
-        raise TailcoreError(
-            "The file is not text, a workbook or Parquet. If it is compressed, unpack it first."
-        )
+        raise TailcoreError("The file is not text, a workbook or Parquet. If it is compressed, unpack it first.")
     return text.rstrip()
 
 
@@ -120,9 +106,7 @@ def read_text(content: bytes, options: ReadOptions, notes: list[str]) -> Grid:
         check_size(count, max(len(row) for row in _reader(head, delimiter)))
     except csv.Error as error:
         raise TailcoreError(f"The file is not a table ({error}).") from None
-    return (_regular(text, head, count, delimiter) if count > 10 * _HEAD else None) or _general(
-        text, delimiter
-    )
+    return (_regular(text, head, count, delimiter) if count > 10 * _HEAD else None) or _general(text, delimiter)
 
 
 def _aligned(lines: list[str]) -> bool:
@@ -133,7 +117,7 @@ def _aligned(lines: list[str]) -> bool:
 
 def _general(text: str, delimiter: str) -> Grid:
     reader = _reader(io.StringIO(text), delimiter)
-    chunks, ends, widths = [], [0], []
+    chunks, ends, widths = [], [0], list[int]()
     try:
         while batch := [(row, reader.line_num) for row in islice(reader, 20_000)]:  # type: ignore[attr-defined]
             rows = [row or [""] for row, _ in batch]
@@ -142,9 +126,7 @@ def _general(text: str, delimiter: str) -> Grid:
             check_size(len(widths), max(map(len, rows)))
             chunks.append([strings(cells) for cells in zip_longest(*rows, fillvalue="")])
     except csv.Error:
-        raise TailcoreError(
-            f"A quotation mark after line {ends[-1]:,} is never closed, or a cell is huge."
-        ) from None
+        raise TailcoreError(f"A quotation mark after line {ends[-1]:,} is never closed, or a cell is huge.") from None
     except UnicodeError:
         raise TailcoreError("The file holds invalid characters. Save it again as CSV in UTF-8.") from None
     lines = np.array(ends[:-1]) + 1
@@ -165,9 +147,7 @@ def _check_quotes(lines: list[str], delimiter: str, spans: list[tuple[int, int]]
         except csv.Error:
             row = []
         inner = [line for cell in row for line in cell.split("\n")[1:]]
-        if not row or any(
-            len(cells) >= len(row) and any(map(is_number, cells)) for cells in _reader(inner, delimiter)
-        ):
+        if not row or any(len(cells) >= len(row) and any(map(is_number, cells)) for cells in _reader(inner, delimiter)):
             raise TailcoreError(
                 f"The quotation mark on line {start + 1:,} is not closed on its row. Remove or close it."
             )
@@ -179,11 +159,7 @@ def _regular(text: str, head: list[str], count: int, delimiter: str) -> Grid | N
     for _ in range(_HEAD):
         end = text.rfind("\n", 0, end)
     middle = text[start : end + 1]
-    if (
-        delimiter == "space"
-        or ' "' in middle
-        or any(line.count('"') % 2 for line in head + text[end:].split("\n"))
-    ):
+    if delimiter == "space" or ' "' in middle or any(line.count('"') % 2 for line in head + text[end:].split("\n")):
         return None
     width = len(next(_reader([middle[: middle.find("\n")]], delimiter), []))
     names = [str(j) for j in range(width)]
@@ -201,11 +177,7 @@ def _regular(text: str, head: list[str], count: int, delimiter: str) -> Grid | N
         return None
     blank = pa.repeat(pa.scalar("", pa.large_string()), table.num_rows if len(rim.columns) > width else 0)
     columns = [
-        Column(
-            pa.concat_arrays(
-                [c.text[: len(head)], strings(table[j]) if j < width else blank, c.text[len(head) :]]
-            )
-        )
+        Column(pa.concat_arrays([c.text[: len(head)], strings(table[j]) if j < width else blank, c.text[len(head) :]]))
         for j, c in enumerate(rim.columns)
     ]
     widths = np.r_[rim.widths[: len(head)], np.full(table.num_rows, width), rim.widths[len(head) :]]

@@ -43,10 +43,7 @@ def _kind(cell: str) -> str:
 def _are_units(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
     known = [cell for cell in cells if cell != "-" and len(cell) < 25 and _UNIT.fullmatch(cell)]
-    return (
-        "value" not in map(_kind, cells)
-        and 2 * len(known) >= len([cell for cell in cells if cell != "-"]) > 0
-    )
+    return "value" not in map(_kind, cells) and 2 * len(known) >= len([cell for cell in cells if cell != "-"]) > 0
 
 
 def _find_header(rows: list[list[str]], lines: Array) -> int | None:
@@ -68,7 +65,7 @@ def _find_header(rows: list[list[str]], lines: Array) -> int | None:
         return bool(labelled or (filled[i] < filled[header] and filled[i] < usual and header < 30))
 
     named = [i for i in range(min(len(rows), 60)) if words[i] and not values[i]]
-    named = [h for h in named if all(preamble(i, h) for i in np.flatnonzero(values[:h]))]
+    named = [h for h in named if all(preamble(i, h) for i in np.flatnonzero(values[:h]).tolist())]
     if not named:
         return 0 if words[0] else None  # some of the names are numbers
     fullest = [i for i in named if filled[i] >= min(usual, filled[named].max())]
@@ -76,9 +73,7 @@ def _find_header(rows: list[list[str]], lines: Array) -> int | None:
     for above in fullest[-2::-1]:
         # A row right under a row of names holds units or stray words. Titles are wordier than names.
         terse = all(" " not in cell for cell in rows[above]) and not rows[above][0].startswith(("#", "sep="))
-        if lines[above] + 1 == lines[header] and (
-            _are_units(rows[header]) or terse or len(set(rows[header])) < usual
-        ):
+        if lines[above] + 1 == lines[header] and (_are_units(rows[header]) or terse or len(set(rows[header])) < usual):
             header = above
     if filled[header] == 1 < usual - 1:
         return None  # only a title
@@ -93,9 +88,7 @@ def _summaries(grid: Grid, data: Array) -> Array:
         labels = [(j, cell) for j, cell in enumerate(row) if re.fullmatch(_SUMMARY, cell, re.IGNORECASE)]
         if any(pc.sum(pc.equal(grid.columns[j].text.take(data), cell)).as_py() == 1 for j, cell in labels):
             found[-back] = True
-        elif any(map(is_number, row)) and not re.match(
-            f"(?:{_TOTAL}) ", next(filter(None, row)), re.IGNORECASE
-        ):
+        elif any(map(is_number, row)) and not re.match(f"(?:{_TOTAL}) ", next(filter(None, row)), re.IGNORECASE):
             break
     totals = matching(grid.columns[0].text, f"(?:{_TOTAL})(?:[ :].*)?|.* (?:{_TOTAL})")[data]
     return found | totals if totals.sum() <= max(1, data.size / 10) else found
@@ -136,5 +129,5 @@ def check_widths(grid: Grid, layout: Layout) -> None:
         if any(map(is_number, grid.rows(np.array([row]))[0])):
             raise TailcoreError(
                 f"Line {grid.lines[row]:,} has {grid.widths[row]} cells where {expected} are expected, so its values "
-                "may be in the wrong columns. Quote cells that hold the separator, or set the separator and header line."
+                "may be in the wrong columns. Quote cells that hold the separator, or set the header line."
             )

@@ -106,9 +106,7 @@ def parse_numbers(
     else:
         valid["comma"] = comma & ~point
         if valid["comma"].any() and (point & ~comma).any():
-            notes.append(
-                f"{name} mixes decimal points with commas, as in {place(comma & ~point)}. Both were read."
-            )
+            notes.append(f"{name} mixes decimal points with commas, as in {place(comma & ~point)}. Both were read.")
     for mark, flags in valid.items():
         plain = text.filter(flags)
         if mark == "comma" or not matching(plain, "[-+0-9.e]*").all():
@@ -119,25 +117,17 @@ def parse_numbers(
     if text is not raw and (bounded := matching(raw, f"{_BOUND}.*") & ~np.isnan(values[rows])).any():
         found = f"{name} has {plural(int(bounded.sum()), 'value')} given only as a bound, such as {place(bounded)}."
         if options.bounds is None:
-            raise AmbiguityError(
-                f"{found} They lie in a tail, so using the limit or dropping them matters.", "bounds"
-            )
+            raise AmbiguityError(f"{found} They lie in a tail, so using the limit or dropping them matters.", "bounds")
         effect = "The limit was used, which makes the tail look shorter than it is."
         if options.bounds == "drop":
             values[rows[bounded]], rejected[f"{name} is only a bound"] = np.nan, rows[bounded]
             effect = "They were left out, which makes the tail look lighter than it is."
         notes.append(f"{found} {effect}")
     if text is not raw and (percent := mask(pc.ends_with(raw, "%"))).any():
-        notes.append(
-            f"Percent signs in {name} were ignored: {place(percent)} is read as a number of percent."
-        )
+        notes.append(f"Percent signs in {name} were ignored: {place(percent)} is read as a number of percent.")
     codes = [code.replace(",", ".").replace("−", "-") for code in options.missing]
-    values[np.isin(values, [float(code) for code in codes if re.fullmatch(r"[+-]?\d+(\.\d*)?", code)])] = (
-        np.nan
-    )
-    return Parsed(
-        values, {why: at for why, at in rejected.items() if at.size}, (*notes, *_sentinels(name, values))
-    )
+    values[np.isin(values, [float(code) for code in codes if re.fullmatch(r"[+-]?\d+(\.\d*)?", code)])] = np.nan
+    return Parsed(values, {why: at for why, at in rejected.items() if at.size}, (*notes, *_sentinels(name, values)))
 
 
 def _floats(text: pa.Array) -> Array:
@@ -166,11 +156,7 @@ def _decide(
     if len(shown := elsewhere()) == 1:
         return shown.pop()
     # 1.234 is a decimal, except where commas usually are, or beside whole numbers such as 987.
-    return (
-        "point"
-        if dotted.all() and delimiter != "semicolon" and not matching(text, "-?[0-9]{3}").any()
-        else None
-    )
+    return "point" if dotted.all() and delimiter != "semicolon" and not matching(text, "-?[0-9]{3}").any() else None
 
 
 def _sentinels(name: str, values: Array) -> list[str]:
@@ -180,6 +166,5 @@ def _sentinels(name: str, values: Array) -> list[str]:
         f"{name} holds {code:g} in {plural(int((values == code).sum()), 'row')}, far from its other values. It was "
         f"used as a number. If it means missing, add it to the codes for missing (--missing={code:g})."
         for code in np.unique(values[suspect])
-        if rest.size
-        and (code < 0 <= rest.min() or max(rest.min() - code, code - rest.max()) > 0.2 * np.ptp(rest))
+        if rest.size and (code < 0 <= rest.min() or max(rest.min() - code, code - rest.max()) > 0.2 * np.ptp(rest))
     ]

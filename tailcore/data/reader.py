@@ -23,9 +23,7 @@ _DETECT = ReadOptions()
 
 def _check_bytes(size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise TailcoreError(
-            f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB. Keep only what you need."
-        )
+        raise TailcoreError(f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB. Keep only what you need.")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -53,9 +51,7 @@ def read_table(content: bytes, name: str, options: ReadOptions = _DETECT) -> Tab
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             grid, sheet, sheets = read_workbook(content, options.sheet)
             if len(sheets) > 1 and options.sheet is None:
-                notes.append(
-                    f"Read the sheet {quoted(sheet)}, one of {len(sheets)}: {', '.join(sheets[:10])}."
-                )
+                notes.append(f"Read the sheet {quoted(sheet)}, one of {len(sheets)}: {', '.join(sheets[:10])}.")
         else:
             grid = read_text(content, options, notes)
         layout = find_layout(grid, options.header_row)
@@ -66,15 +62,11 @@ def read_table(content: bytes, name: str, options: ReadOptions = _DETECT) -> Tab
             notes.append("No header was found, so the first line is data. If it is not, set the header line.")
         if layout.titles.size and layout.header is not None and options.header_row is None:
             above = plural(layout.titles.size, "line")
-            notes.append(
-                f"Line {grid.lines[layout.header]} was taken as the header, and {above} above it skipped."
-            )
+            notes.append(f"Line {grid.lines[layout.header]} was taken as the header, and {above} above it skipped.")
 
     columns: dict[str, Column] = {}
     units = {}
-    for j, (column, title, unit) in enumerate(
-        zip(grid.columns, names, _cells(grid, layout.units), strict=True)
-    ):
+    for j, (column, title, unit) in enumerate(zip(grid.columns, names, _cells(grid, layout.units), strict=True)):
         column = column.take(layout.data)
         if title or pc.any(pc.not_equal(column.text, "")).as_py():
             key = base = " ".join(title.split()) or f"column {len(columns) + 1}"
@@ -82,9 +74,7 @@ def read_table(content: bytes, name: str, options: ReadOptions = _DETECT) -> Tab
                 key = next(new for k in range(2, j + 3) if (new := f"{base} ({k})") not in columns)
                 notes.append(f"The name {base} is repeated: column {j + 1} is called {key}.")
             columns[key] = column
-            if unit := unit.strip("()[]-") or (
-                found[2] if (found := WITH_UNIT.fullmatch(base[:200])) else ""
-            ):
+            if unit := unit.strip("()[]-") or (found[2] if (found := WITH_UNIT.fullmatch(base[:200])) else ""):
                 units[key] = unit
     if not columns or not layout.data.size:
         raise TailcoreError("The file has no rows of data.")

@@ -77,9 +77,7 @@ class _Rows:
         if (rows := np.sort(self.kept[flags])).size:
             entries = self.table.columns[column].text.take(rows[:200]).to_pylist() if column else []
             examples = tuple(dict.fromkeys(entry[:60] for entry in entries if entry))[:5]
-            self.left_out.append(
-                LeftOut(reason, rows.size, tuple(self.table.lines[rows[:10]].tolist()), examples)
-            )
+            self.left_out.append(LeftOut(reason, rows.size, tuple(self.table.lines[rows[:10]].tolist()), examples))
             self.notes += [] if chosen else [_account(self.left_out[-1])]
             self.kept = self.kept[~flags]
 
@@ -92,9 +90,7 @@ class _Rows:
     def refuse(self, flags: Array, name: str, problem: str, remedy: str) -> None:
         if flags.any():
             line = self.table.lines[self.kept[flags]].min()
-            raise TailcoreError(
-                f"{name} has {plural(int(flags.sum()), problem)}, the first on line {line:,}. {remedy}"
-            )
+            raise TailcoreError(f"{name} has {plural(int(flags.sum()), problem)}, the first on line {line:,}. {remedy}")
 
 
 def _account(item: LeftOut) -> str:
@@ -109,9 +105,7 @@ def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
 
     if selection.transform is not None:
         checks.choice("transform", selection.transform, TRANSFORMS)
-    columns, covariates = (
-        tuple(map(table.resolve, names)) for names in (selection.columns, selection.covariates)
-    )
+    columns, covariates = (tuple(map(table.resolve, names)) for names in (selection.columns, selection.covariates))
     if not columns:
         raise TailcoreError("Choose a column to analyse.")
     if repeated := [name for name in (*columns, *covariates) if (*columns, *covariates).count(name) > 1]:
@@ -125,9 +119,7 @@ def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
         for value in selection.filter_values:
             if folded(value) not in levels:
                 known = ", ".join(list(levels.values())[:20])
-                raise TailcoreError(
-                    f"No row has {quoted(value)} in {filter_column}. Its values include: {known}."
-                )
+                raise TailcoreError(f"No row has {quoted(value)} in {filter_column}. Its values include: {known}.")
             values.append(levels[folded(value)])
     names = {"columns": columns, "covariates": covariates, "group": one(selection.group), "date": date}
     return replace(selection, filter_column=filter_column, filter_values=tuple(values), **names)  # type: ignore[arg-type]
@@ -135,12 +127,8 @@ def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
 
 def readings(table: Table, selection: Selection) -> list[tuple[str, str]]:
     """The role ("numbers", "dates" or "labels") and name of each column that a row needs."""
-    covariates = [
-        ("numbers" if table.kind(name) == "number" else "labels", name) for name in selection.covariates
-    ]
-    optional = [
-        (role, name) for role, name in (("labels", selection.group), ("dates", selection.date)) if name
-    ]
+    covariates = [("numbers" if table.kind(name) == "number" else "labels", name) for name in selection.covariates]
+    optional = [(role, name) for role, name in (("labels", selection.group), ("dates", selection.date)) if name]
     return [("numbers", name) for name in selection.columns] + covariates + optional
 
 
@@ -161,22 +149,17 @@ def select(table: Table, selection: Selection, *, pairwise: bool = False, ordere
     loose = pairwise and len(selection.columns) > 2
     for (role, name), reading in parsed.items():
         if pd.isna(reading.values).all():
-            numeric = f" The numeric columns are: {', '.join(table.of_kind('number')) or 'none'}." * (
-                role == "numbers"
-            )
+            numeric = f" The numeric columns are: {', '.join(table.of_kind('number')) or 'none'}." * (role == "numbers")
             raise TailcoreError(f"The column {name} holds no {role}.{numeric}")
         if loose and name in selection.columns:
             rows.notes += reading.notes
             rows.notes += [
-                f"{why} in {plural(at.size, 'row')}, treated as missing."
-                for why, at in reading.rejected.items()
+                f"{why} in {plural(at.size, 'row')}, treated as missing." for why, at in reading.rejected.items()
             ]
         else:
             rows.require(name, reading)
         if role == "numbers":
-            rows.refuse(
-                np.isinf(reading.values[rows.kept]), name, "infinite value", "Correct or remove them."
-            )
+            rows.refuse(np.isinf(reading.values[rows.kept]), name, "infinite value", "Correct or remove them.")
     x = np.column_stack([table.numbers(name).values for name in selection.columns])
     rows.drop(np.isnan(x[rows.kept]).all(axis=1), "every column is missing")
     if selection.date and (ordered or selection.returns):
@@ -186,9 +169,7 @@ def select(table: Table, selection: Selection, *, pairwise: bool = False, ordere
     if not rows.kept.size:
         raise TailcoreError(f"No rows are left to analyse. {' '.join(map(_account, rows.left_out[-2:]))}")
 
-    covariates = {
-        name: parsed[role, name].values[rows.kept] for role, name in parsed if name in selection.covariates
-    }
+    covariates = {name: parsed[role, name].values[rows.kept] for role, name in parsed if name in selection.covariates}
     return Dataset(
         table,
         selection,
@@ -206,21 +187,14 @@ def _sort_by_date(rows: _Rows, dates: Array) -> None:
     steps = np.diff(dates[rows.kept].astype(np.int64))
     if (steps < 0).any():
         newest_first = (steps <= 0).all()
-        rows.kept = (
-            rows.kept[::-1] if newest_first else rows.kept[np.argsort(dates[rows.kept], kind="stable")]
-        )
+        rows.kept = rows.kept[::-1] if newest_first else rows.kept[np.argsort(dates[rows.kept], kind="stable")]
         rows.notes.append(
             f"The rows were {'newest first' if newest_first else 'out of order'}, and were sorted by date."
         )
 
 
 def _flag_total(rows: _Rows, name: str, x: Array) -> None:
-    if (
-        x.size > 10
-        and 0 <= x.min() <= x.max() < 1e300
-        and x[-1] > 0
-        and abs(x[:-1].sum() - x[-1]) < 1e-4 * x[-1]
-    ):
+    if x.size > 10 and 0 <= x.min() <= x.max() < 1e300 and x[-1] > 0 and abs(x[:-1].sum() - x[-1]) < 1e-4 * x[-1]:
         line = rows.table.lines[rows.kept[-1]]
         rows.notes.append(
             f"The last value of {name} (line {line:,}) is the sum of the others. If it is a total, remove it."
@@ -232,9 +206,7 @@ def _transformed(rows: _Rows, selection: Selection, x: Array) -> Array:
         return -x if selection.transform else x
     for name, column in zip(selection.columns, x.T, strict=True):
         if selection.returns:
-            rows.refuse(
-                column <= 0, name, "zero or negative price", "If these are returns already, use no transform."
-            )
+            rows.refuse(column <= 0, name, "zero or negative price", "If these are returns already, use no transform.")
         rows.refuse(column <= 0, name, "zero or negative value", "Logarithms need positive values.")
     if not selection.returns:
         return np.log(x)
@@ -243,9 +215,7 @@ def _transformed(rows: _Rows, selection: Selection, x: Array) -> Array:
     if selection.date and not selection.group:
         dates = rows.table.dates(selection.date).values[rows.kept]
         if repeats := int((dates[1:] == dates[:-1]).sum()):
-            rows.notes.append(
-                f"{plural(repeats, 'date')} repeat. If the file holds several series, filter to one."
-            )
+            rows.notes.append(f"{plural(repeats, 'date')} repeat. If the file holds several series, filter to one.")
     first = np.isnan(returns).all(axis=1)
     rows.drop(first, "a return needs an earlier price", chosen=True)
     return returns[~first] * (1 if selection.transform == "log-returns" else -1)

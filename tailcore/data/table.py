@@ -15,9 +15,7 @@ from tailcore.data.numbers import marks, numeric, parse_numbers
 from tailcore.data.options import ReadOptions
 
 WITH_UNIT = re.compile(r"(.+?) *[(\[]([^()\[\]]*[^()\[\]\d][^()\[\]]*)[)\]]")
-_IDENTIFIER = re.compile(
-    r"(^|[ _])(id|no\.?|nr\.?|#)$|^(index|row|year|date|specimen|board|sample|piece|obs)$"
-)
+_IDENTIFIER = re.compile(r"(^|[ _])(id|no\.?|nr\.?|#)$|^(index|row|year|date|specimen|board|sample|piece|obs)$")
 
 
 @dataclass(frozen=True)
@@ -64,11 +62,7 @@ class Table:
         ):
             if len(matches := [known for known in self.columns if spell(known) == folded(name)]) == 1:
                 return matches[0]
-        others = (
-            f" Other sheets: {', '.join(s for s in self.sheets if s != self.sheet)}."
-            if self.sheets[1:]
-            else ""
-        )
+        others = f" Other sheets: {', '.join(s for s in self.sheets if s != self.sheet)}." if self.sheets[1:] else ""
         listed = ", ".join(self.names[:30]) + (" …" if len(self.names) > 30 else "")
         raise TailcoreError(f"There is no column {quoted(name)}. The columns are: {listed}.{others}")
 
@@ -101,9 +95,7 @@ class Table:
 
     def dates(self, name: str) -> Parsed:
         if ("dates", name) not in self.readings:
-            self.readings["dates", name] = parse_dates(
-                name, self.columns[name], self.lines, self.options.date_order
-            )
+            self.readings["dates", name] = parse_dates(name, self.columns[name], self.lines, self.options.date_order)
         parsed: Parsed = self.readings["dates", name]
         return parsed
 
@@ -116,9 +108,7 @@ class Table:
             for code in np.argsort(-np.bincount(codes), kind="stable"):
                 usual.setdefault(folded(cells[code]), " ".join(cells[code].split()))
             spelled = [usual[folded(cell)] for cell in cells]
-            merged = [
-                f"{quoted(a)} as {quoted(b)}" for a, b in zip(cells, spelled, strict=True) if b and a != b
-            ]
+            merged = [f"{quoted(a)} as {quoted(b)}" for a, b in zip(cells, spelled, strict=True) if b and a != b]
             notes = (f"In {name}, case and spaces were ignored: {', '.join(merged[:3])}.",) if merged else ()
             self.readings["labels", name] = Parsed(np.array(spelled, object)[codes], notes=notes)
         parsed: Parsed = self.readings["labels", name]
@@ -140,13 +130,9 @@ class Table:
         def measured(name: str) -> bool:
             cells = self.columns[name].text[:300].to_pylist()
             counter = all(map(str.isdecimal, cells)) and cells == sorted(set(cells), key=natural)
-            return not (
-                _IDENTIFIER.search(folded(name)) or counter or len(set(cells)) < min(8, len(cells) / 3)
-            )
+            return not (_IDENTIFIER.search(folded(name)) or counter or len(set(cells)) < min(8, len(cells) / 3))
 
         return ([name for name in names if measured(name)] or names)[:count]
 
     def preview(self, rows: int) -> pd.DataFrame:
-        return pd.DataFrame(
-            {name: c.text[:rows].to_pylist() for name, c in self.columns.items()}, self.lines[:rows]
-        )
+        return pd.DataFrame({name: c.text[:rows].to_pylist() for name, c in self.columns.items()}, self.lines[:rows])

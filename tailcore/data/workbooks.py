@@ -55,10 +55,7 @@ def _check_extent(content: bytes) -> None:
 
 def _column(cells: tuple[Any, ...]) -> Column:
     typed = [type(cell) in (int, float) for cell in cells]
-    text = [
-        repr(cell).removesuffix(".0") if number else str(cell)
-        for cell, number in zip(cells, typed, strict=True)
-    ]
+    text = [repr(cell).removesuffix(".0") if number else str(cell) for cell, number in zip(cells, typed, strict=True)]
     return Column(strings(text), np.array(typed))
 
 
@@ -82,9 +79,7 @@ def read_workbook(content: bytes, wanted: str | None) -> tuple[Grid, str, tuple[
         if wanted is None:  # the first sheet that is more than a cover
             chosen = next(name for name, count in numbers.items() if count >= max(numbers.values()) / 5)
         elif not (chosen := next((name for name in numbers if folded(name) == folded(wanted)), "")):
-            raise TailcoreError(
-                f"There is no sheet {wanted!r:.40} with data. The sheets are: {', '.join(numbers)}."
-            )
+            raise TailcoreError(f"There is no sheet {wanted!r:.40} with data. The sheets are: {', '.join(numbers)}.")
         rows = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
         grid = Grid([_column(cells) for cells in zip(*rows, strict=True)], np.arange(1, len(rows) + 1))
         return grid, chosen, tuple(numbers)
@@ -105,9 +100,7 @@ def read_parquet(content: bytes, notes: list[str]) -> tuple[Grid, list[str]]:
                 continue
             if pa.types.is_timestamp(cells.type):
                 cells = pc.cast(pc.local_timestamp(cells), pa.timestamp("s"), safe=False)
-            number = any(
-                test(cells.type) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
-            )
+            number = any(test(cells.type) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal))
             try:
                 columns.append(Column(strings(cells), np.full(len(cells), number)))
                 names.append(name)

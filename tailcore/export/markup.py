@@ -21,9 +21,7 @@ def table_html(frame: pd.DataFrame) -> str:
     styles = [' class="tc-number"' if frame[name].dtype.kind in "iuf" else "" for name in text.columns]
 
     def row(tag: str, cells: list[str]) -> str:
-        inner = "".join(
-            f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True)
-        )
+        inner = "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True))
         return f"<tr>{inner}</tr>"
 
     body = "".join(row("td", cells) for cells in text.to_numpy().tolist())

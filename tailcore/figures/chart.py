@@ -127,4 +127,5 @@ def interval_chart(
         layers.append(Layer("points", [q.estimate], [-place], colour=colour, size=10))
     ticks = {-float(place): name for place, (name, _, _) in enumerate(rows)}
     y = Axis("", range=(0.4 - len(rows), 0.6), ticks=ticks)
-    return Chart(title, Axis(axis), y, layers, caption, height=max(340, 100 + 24 * len(rows)))
+    x = Axis(axis, range=padded(np.concatenate([np.r_[layer.x, layer.x2] for layer in layers])))
+    return Chart(title, x, y, layers, caption, height=max(340, 100 + 24 * len(rows)))

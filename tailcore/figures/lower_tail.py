@@ -35,10 +35,7 @@ def live_view(result: CensoredQuantile, path: CensoringPath, rules: Rules, label
     position = int(np.abs(path.r - result.r).argmin())
     return LiveView(
         path.r.tolist(),
-        [
-            f"r = {r:.3g}: {m:,} of {model.n:,} values uncensored"
-            for r, m in zip(path.r, path.sizes, strict=True)
-        ],
+        [f"r = {r:.3g}: {m:,} of {model.n:,} values uncensored" for r, m in zip(path.r, path.sizes, strict=True)],
         [show(estimate) for estimate in path.estimates],
         position,
         [
@@ -53,9 +50,7 @@ def _density(result: CensoredQuantile, path: CensoringPath, label: str, position
     model, colour = result._model, COLOURS[result.family]
     # A long opposite tail would squeeze the one of interest into a single bar.
     near, far = model.x[0], model.x[-1]
-    far = near + np.sign(far - near) * min(
-        abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf
-    )
+    far = near + np.sign(far - near) * min(abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf)
     limits = (min(near, far), max(near, far))
     centres, heights = histogram(model.x, limits)
     grid = np.linspace(*padded(limits, 0.08), 160)
@@ -130,9 +125,7 @@ def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, label: st
     if curve := rules.gac:
         shown = thin(curve.r.size, 300)
         layers.append(Layer("line", curve.r[shown], curve.smooth[shown], "Smooth", GREY, dash=True))
-    layers += [
-        Layer("vline", [r], name=name.upper(), colour=COLOURS[name]) for name, r in rules.choices.items()
-    ]
+    layers += [Layer("vline", [r], name=name.upper(), colour=COLOURS[name]) for name, r in rules.choices.items()]
     layers.append(Layer("points", moving(path.r), moving(path.estimates), "Estimate", RED, size=11))
     return Chart(
         "Estimate against r (GAC curve)",
@@ -148,7 +141,7 @@ def gac_slope(curve: GacCurve) -> Chart:
     return Chart(
         "Graphical rule (GAC)",
         Axis(R_AXIS),
-        Axis("Slope of the smooth, rescaled to 0–1"),
+        Axis("Rescaled slope of the smooth"),
         [
             Layer("line", curve.r[:-1], curve.slope, "Slope"),
             Layer("hline", y=[curve.cutoff], name="Cut-off", colour=GREY, dash=True),

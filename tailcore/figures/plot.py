@@ -15,10 +15,17 @@ CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
 }
 _CLEAR, _GRID = "rgba(0,0,0,0)", "rgba(128,128,128,0.2)"
-_AXIS = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+_AXIS = {
+    "gridcolor": _GRID,
+    "zeroline": False,
+    "automargin": True,
+    "ticklabelstandoff": 4,
+    "title": {"standoff": 8, "font": {"size": 13}},
+}
 _TEMPLATE = {
     "layout": {
         "colorway": PALETTE,
+        "font": {"family": "Source Sans, system-ui, sans-serif", "size": 13},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
@@ -94,9 +101,7 @@ def _traces(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
         "opacity": layer.opacity,
     }
     if layer.kind == "bars":
-        return [
-            {**trace, "type": "bar", "x": x, "y": y, "marker": {"color": layer.colour, "line": {"width": 0}}}
-        ]
+        return [{**trace, "type": "bar", "x": x, "y": y, "marker": {"color": layer.colour, "line": {"width": 0}}}]
     if layer.kind == "points":
         marker = {
             "color": layer.colour,
@@ -140,13 +145,9 @@ def _heatmap(chart: Heatmap) -> go.Figure:
         "y": row,
         "mode": "markers",
         "marker": {"size": max(8, 300 / size), "symbol": "square", "color": _CLEAR},
-        "text": [
-            f"{names[i]} and {names[j]}: {chart.values[i, j]:.3f}" for i, j in zip(row, column, strict=True)
-        ],
+        "text": [f"{names[i]} and {names[j]}: {chart.values[i, j]:.3f}" for i, j in zip(row, column, strict=True)],
         "hoverinfo": "text",
     }
     axis = {"tickvals": list(range(size)), "ticktext": names, "showgrid": False, "fixedrange": True}
     axes = {"xaxis": {**axis, "range": [-0.5, size - 0.5]}, "yaxis": {**axis, "range": [size - 0.5, -0.5]}}
-    return go.Figure(
-        [cells, targets], {"template": _TEMPLATE, **axes, **_PAGE, "height": 400, "showlegend": False}
-    )
+    return go.Figure([cells, targets], {"template": _TEMPLATE, **axes, **_PAGE, "height": 400, "showlegend": False})

@@ -9,9 +9,7 @@ from tests.browser.driver import ROOT, dashboard, visit
 
 
 def test_the_wheel_serves_its_examples_and_theme_from_any_directory(page, tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
-    )
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     site, elsewhere = tmp_path / "site", tmp_path / "elsewhere"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
     elsewhere.mkdir()

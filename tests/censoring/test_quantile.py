@@ -25,9 +25,7 @@ def test_fits_match_r(kind, family):
     for entry, x in reference_sets(kind):
         for fit in entry["fits"]:
             expected = fit["gumbel_min" if family == "gumbel" else family]
-            q05, q01 = (
-                censored_quantile(x, p, r=fit["r"], family=family, replicates=0) for p in (0.05, 0.01)
-            )
+            q05, q01 = (censored_quantile(x, p, r=fit["r"], family=family, replicates=0) for p in (0.05, 0.01))
             found = {
                 **q05.parameters,
                 "loglik": q05.log_likelihood,
@@ -83,9 +81,7 @@ def test_upper_tail_maximises_the_left_censored_likelihood(family, law, m):
 def test_units_row_order_and_mirroring(family, method):
     def fit(x, **options):
         return np.array(
-            dataclasses.astuple(
-                censored_quantile(x, method=method, family=family, replicates=100, **options).quantile
-            )
+            dataclasses.astuple(censored_quantile(x, method=method, family=family, replicates=100, **options).quantile)
         )
 
     base = fit(SAMPLE)
@@ -109,17 +105,13 @@ def test_multiplicities_equal_an_explicit_resample(family):
     model, sizes = CensoredModel.of(SAMPLE, family, "lower"), np.array([20, 21, 60, 200])
     counts = np.random.default_rng(2).multinomial(200, np.full(200, 1 / 200), 5)
     for row, theta in zip(counts, model._fit(counts, sizes), strict=True):
-        assert theta == pytest.approx(
-            CensoredModel.of(np.repeat(model.x, row), family, "lower").fit(sizes), rel=1e-6
-        )
+        assert theta == pytest.approx(CensoredModel.of(np.repeat(model.x, row), family, "lower").fit(sizes), rel=1e-6)
 
 
 def test_bootstrap_error_is_close_to_the_sampling_error():
     rng = np.random.default_rng(3)
     errors = [censored_quantile(rng.weibull(7, 300), r=0.3, replicates=200).quantile.se for _ in range(200)]
-    estimates = [
-        float(censored_quantile(rng.weibull(7, 300), r=0.3, replicates=0).quantile) for _ in range(3000)
-    ]
+    estimates = [float(censored_quantile(rng.weibull(7, 300), r=0.3, replicates=0).quantile) for _ in range(3000)]
     assert np.mean(errors) == pytest.approx(np.std(estimates), rel=0.06)
 
 
@@ -133,9 +125,7 @@ def test_threads_do_not_change_the_answer_but_the_seed_does(monkeypatch):
 
 def test_average_is_the_mean_of_five_fits():
     fits = [censored_quantile(SAMPLE, r=r / 10, replicates=0).quantile.estimate for r in range(1, 6)]
-    assert censored_quantile(SAMPLE, method="average", replicates=0).quantile.estimate == pytest.approx(
-        np.mean(fits)
-    )
+    assert censored_quantile(SAMPLE, method="average", replicates=0).quantile.estimate == pytest.approx(np.mean(fits))
 
 
 def test_m_is_exact():
@@ -148,9 +138,7 @@ def test_path_and_comparison_agree_with_single_fits():
     path = censoring_path(result._model, 0.05)
     assert path.estimates[path.r == 0.37] == pytest.approx(result.quantile.estimate)
     rows = {name: q.estimate for name, _, q in compare(result)}
-    assert rows["Censored Gamma"] == pytest.approx(
-        float(censored_quantile(SAMPLE, r=0.37, family="gamma").quantile)
-    )
+    assert rows["Censored Gamma"] == pytest.approx(float(censored_quantile(SAMPLE, r=0.37, family="gamma").quantile))
     assert rows["Uncensored Weibull"] == pytest.approx(
         stats.weibull_min.ppf(0.05, *stats.weibull_min.fit(SAMPLE, floc=0)), rel=1e-4
     )

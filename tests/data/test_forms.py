@@ -21,9 +21,7 @@ def text(separator=",", spell=str, header="grade{}load", end="\n"):
 
 
 def load(content, column="load", selection=None, **options):
-    table = read_table(
-        content.encode() if isinstance(content, str) else content, "file", ReadOptions(**options)
-    )
+    table = read_table(content.encode() if isinstance(content, str) else content, "file", ReadOptions(**options))
     return select(table, Selection((column,), **(selection or {})))
 
 
@@ -57,10 +55,7 @@ def old_workbook():
 
 
 FORMS = {
-    **{
-        name: text().encode(name)
-        for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
-    },
+    **{name: text().encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
     "crlf": text(end="\r\n"),
     "cr": text(end="\r"),
     "tab": text("\t"),
@@ -104,9 +99,7 @@ def test_form_reads_like_the_clean_file(form):
     assert dataset.groups.tolist() == GRADES
 
 
-@pytest.mark.parametrize(
-    "spell", [str, continental, lambda v: f"{v:,}", lambda v: f"{v:,}".replace(",", " ")]
-)
+@pytest.mark.parametrize("spell", [str, continental, lambda v: f"{v:,}", lambda v: f"{v:,}".replace(",", " ")])
 @pytest.mark.parametrize("top", ["", "load\n", "Bending load\nkN\n", "Mill report, spring\n\nload\n"])
 def test_a_lone_column(spell, top):
     table = read_table((top + "\n".join(map(spell, VALUES))).encode(), "pasted")
@@ -117,18 +110,14 @@ def test_a_lone_column(spell, top):
 def test_a_long_file_keeps_every_row_and_its_line(irregular):
     x = np.random.default_rng(1).normal(size=8000)
     rows = [f"a,{value!r}\n" for value in x.tolist()]
-    dataset = load(
-        "Title\n\ng,load\n" + "".join(rows[:5000]) + "\n" + irregular + "".join(rows[5000:]) + "Total,9\n"
-    )
+    dataset = load("Title\n\ng,load\n" + "".join(rows[:5000]) + "\n" + irregular + "".join(rows[5000:]) + "Total,9\n")
     mine = dataset.lines != 5005 if irregular else slice(None)
     assert (dataset.values[mine] == x).all()
     assert dataset.lines[[0, -1]].tolist() == [4, 8004 + bool(irregular)]
 
 
 def test_units_and_summary_rows_are_reported():
-    assert (
-        load(FORMS["units"]).table.units == load(FORMS["units in every cell"]).table.units == {"load": "kN"}
-    )
+    assert load(FORMS["units"]).table.units == load(FORMS["units in every cell"]).table.units == {"load": "kN"}
     assert 'summary row (line 10, 11: "Total", "Mean:")' in load(FORMS["summary rows"]).notes[0]
 
 
@@ -137,9 +126,7 @@ def test_a_group_called_average_is_no_summary():
 
 
 def test_missing_and_stray_entries_are_counted_and_listed():
-    dataset = load(
-        "g,load\n" + "".join(f"a,{cell}\n" for cell in ["NA", 1, "N/A", "", "-", "#DIV/0!", "broke", 2, 3])
-    )
+    dataset = load("g,load\n" + "".join(f"a,{cell}\n" for cell in ["NA", 1, "N/A", "", "-", "#DIV/0!", "broke", 2, 3]))
     assert dataset.values.tolist() == [1, 2, 3]
     assert [(item.count, item.lines) for item in dataset.left_out] == [(1, (8,)), (5, (2, 4, 5, 6, 7))]
     assert '"broke"' in dataset.notes[0]
@@ -221,9 +208,7 @@ def test_labels_ignore_case_and_spaces_but_stay_text():
 
 
 def test_returns_run_in_date_order():
-    dataset = load(
-        "day,load\n2020-01-03,4\n2020-01-02,2\n2020-01-01,8", selection={"transform": "neg-log-returns"}
-    )
+    dataset = load("day,load\n2020-01-03,4\n2020-01-02,2\n2020-01-01,8", selection={"transform": "neg-log-returns"})
     assert dataset.values == pytest.approx(np.log([4, 0.5]))
     assert (dataset.lines.tolist(), dataset.rows_left_out) == ([3, 2], 1)
 
