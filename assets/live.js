@@ -139,8 +139,7 @@ class Panel {
     const legend = element("div", "tc-legend", figure);
     for (const layer of this.layers.filter((layer) => layer.name)) {
       const entry = element("span", "", legend);
-      const shape = layer.kind === "points" ? (layer.hollow ? "ring" : "dot") : layer.dash ? "dash" : layer.kind;
-      element("i", `tc-key tc-key-${shape}`, entry).style.color = layer.colour;
+      element("i", `tc-key tc-key-${layer.key}`, entry).style.color = layer.colour;
       entry.append(layer.name);
     }
     this.plot = element("div", "tc-plot", figure);
@@ -229,7 +228,7 @@ class Live {
     this.part = (name) => root.querySelector(`.tc-${name}`);
     this.slider = root.querySelector("input");
     this.slider.onpointerdown = () => (this.pointer = true);
-    this.slider.onkeydown = () => (this.pointer = false);
+    this.slider.addEventListener("keydown", () => (this.pointer = false));
     this.slider.oninput = () => {
       this.busy = true;
       clearTimeout(this.timer);

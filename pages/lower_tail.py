@@ -15,7 +15,7 @@ from tailcore.figures import lower_tail as figures
 METHODS = {"fixed": "By hand", "gac": "GAC", "bac": "BAC", "average": "Average"}
 
 page = Page(lower_tail.ANALYSIS, Roles("lumber"))
-with page.top, st.container(horizontal=True, gap="medium"):
+with page.top, display.row():
     tail = page.tail("lower")
     p = page.number(
         "p",

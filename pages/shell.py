@@ -19,6 +19,14 @@ display.styles()
 st.session_state["progress"] = st.container(key="progress").empty()
 page = st.navigation({title: [page_of(name) for name in names] for title, names in SECTIONS.items()}, position="top")
 try:
+    with st.container():
+        if (content := st.session_state.pop("to_reopen", None)) is not None:
+            from pages.widgets.reopen import reopen
+
+            try:
+                reopen(content)
+            except TailcoreError as error:
+                display.error(error)
     page.run()
 except TailcoreError as error:
     display.error(error)

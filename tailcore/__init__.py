@@ -9,17 +9,20 @@ from typing import TYPE_CHECKING, Any
 from tailcore._common.errors import TailcoreError
 
 if TYPE_CHECKING:
+    from tailcore.censoring.design import design_values
     from tailcore.censoring.quantile import censored_quantile
 
 __version__ = "0.1.0"
 __all__ = [
     "TailcoreError",
     "censored_quantile",
+    "design_values",
 ]
 
 # Imported on first use, so that `import tailcore` does not pay for SciPy and numba.
 _MODULES = {
     "censored_quantile": "censoring.quantile",
+    "design_values": "censoring.design",
 }
 
 

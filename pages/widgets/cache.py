@@ -1,6 +1,6 @@
 """One bounded cache for all sessions, with progress for work that is slow.
 
-Every key holds the SHA-256 of the data, so a session can only find results of a file it has itself.
+Every key holds a hash of the bytes uploaded, so a session can only find results of a file it has itself.
 """
 
 import sys

@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 
 from tailcore import TailcoreError
+from tailcore._common import checks
 
 
 class Controls:
@@ -38,6 +39,7 @@ class Controls:
         help: str,
         default: Any = None,
         buttons: bool = False,
+        width: int = 0,
     ) -> Any:
         """One of `options`, which may map values to labels; by default the first."""
         labels = options if isinstance(options, Mapping) else {option: str(option) for option in options}
@@ -48,7 +50,10 @@ class Controls:
         if value not in shown:
             value = default if default in shown else next(iter(shown))
         widget: Any
-        widget, extra = (st.segmented_control, {"required": True}) if buttons else (st.selectbox, {})
+        extra: dict[str, Any]
+        widget, extra = (
+            (st.segmented_control, {"required": True}) if buttons else (st.selectbox, {"width": width or "stretch"})
+        )
         chosen = self._draw(widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra)
         return None if chosen == "" else chosen
 
@@ -82,6 +87,21 @@ class Controls:
         except ValueError:
             defer(TailcoreError(f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."))
             return list(default)
+
+    def named_numbers(self, name: str, label: str, help: str, blank: str, bare: bool = False) -> Any:
+        """ "a = 1; b = 2" as a dictionary, or a lone number where that is allowed; None if empty."""
+        value = self._stored(name, "")
+        if isinstance(value, Mapping):
+            typed = "; ".join(f"{key} = {x!r}" for key, x in value.items())
+            return value if self._draw(st.text_input, name, typed, label, help=help, placeholder=blank) else None
+        text = self._draw(st.text_input, name, str(value), label, help=help, placeholder=blank).strip(" ;")
+        try:
+            if bare and text and "=" not in text:
+                return float(text)
+            return checks.named_numbers(label, text.split(";")) if text else None
+        except ValueError:
+            defer(TailcoreError(f"{label}: cannot read {text!r}. {help}."))
+            return None
 
     def text(self, name: str, label: str, default: str, help: str, blank: str = "") -> str:
         return str(self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank))

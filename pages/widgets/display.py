@@ -1,7 +1,7 @@
 """Shows text, tables and charts. Users' text stays text: nothing here lets it act as markup."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -10,7 +10,7 @@ import streamlit as st
 
 from tailcore._common.paths import ASSETS
 from tailcore.analyses.base import Answer
-from tailcore.export.markup import answer_html, table_html
+from tailcore.export.markup import answer_html, heading_html, table_html
 from tailcore.figures import plot
 from tailcore.figures.chart import Chart, Heatmap
 
@@ -49,16 +49,31 @@ def answer(headline: Answer) -> None:
     st.html(answer_html(headline))
 
 
+def row() -> Any:
+    """A line of controls."""
+    return st.container(horizontal=True, gap="medium")
+
+
+def tables(frames: Mapping[str, pd.DataFrame], *titles: str) -> None:
+    """The named tables, or all of them."""
+    for title in titles or frames:
+        table(frames[title], title)
+
+
 def table(frame: pd.DataFrame, title: str = "") -> None:
+    if not len(frame):
+        return
     heading = f'<div class="tc-chart-title">{escape(title)}</div>' if title else ""
     st.html(f'{heading}<div class="tc-scroll">{table_html(frame.head(_MOST_ROWS))}</div>')
     if len(frame) > _MOST_ROWS:
         caption(f"The first {_MOST_ROWS} of {len(frame):,} rows. The downloads hold them all.")
+    elif len(frame) > 15:
+        caption(f"{len(frame)} rows: scroll for the rest.")
 
 
 def chart(item: Chart | Heatmap, key: str = "", **selection: Any) -> None:
     with st.container(gap=None):
-        st.html(f'<div class="tc-chart-title">{escape(item.title)}</div>')
+        st.html(heading_html(item))
         figure = plot.figure(item)
         st.plotly_chart(figure, theme=None, config=plot.CONFIG, key=key or item.title, alt=item.title, **selection)
         if item.caption:

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 SECTIONS = {
-    "": {"start": "Start", "lower-tail": "Lower tail"},
+    "": {"start": "Start", "lower-tail": "Lower tail", "design-values": "Design values"},
 }
 TITLES = {name: title for section in SECTIONS.values() for name, title in section.items()}
 

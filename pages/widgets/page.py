@@ -11,6 +11,7 @@ from pages.widgets.cache import remember
 from pages.widgets.controls import Controls, raise_deferred
 from pages.widgets.downloads import downloads
 from pages.widgets.picker import Roles, pick, preview
+from pages.widgets.reopen import announce
 from tailcore import TailcoreError
 from tailcore._common.checks import DEFAULT_SEED
 from tailcore._common.result import plain
@@ -27,15 +28,17 @@ class Page(Controls):
         st.session_state.pop("deferred", None)
         self.analysis = analysis
         st.title(analysis.question, anchor=False)
-        self.dataset, self.data_choices = pick(analysis, roles)
-        table, selection = self.dataset.table, self.dataset.selection
-        identity = (table.sha256, table.sheet, selection.columns, selection.covariates, selection.transform)
-        if st.session_state.setdefault(f"identity.{analysis.name}", identity) != identity:
-            st.session_state[f"identity.{analysis.name}"] = identity
-            for name in per_data:
-                self.values.pop(name, None)
+        with st.container():
+            announce(analysis.name)
+        self.dataset, self.shared, self.local = pick(analysis, roles)
+        table, chosen = self.dataset.table, self.dataset.selection
+        self._reset_on(
+            "data",
+            (table.fingerprint, table.sheet, chosen.columns, chosen.covariates, chosen.group, chosen.transform),
+            per_data,
+        )
 
-        self.top, self._body = st.container(), st.container()
+        self.top, self.area = st.container(), st.container()
         preview(self.dataset)
         with st.expander("How this works", icon=":material/menu_book:"):
             for paragraph in analysis.method:
@@ -46,9 +49,9 @@ class Page(Controls):
         self._downloads = st.container()
 
     @contextmanager
-    def body(self) -> Iterator[None]:
+    def body(self, area: Any = None) -> Iterator[None]:
         """The area for the answer and its charts. Bad input is explained there, and the controls stay."""
-        with self._body:
+        with area or self.area:
             try:
                 raise_deferred()
                 yield
@@ -78,11 +81,14 @@ class Page(Controls):
         """The choice of tail. The settings in `resets` return to their defaults when it changes."""
         options = {"lower": "Lower", "upper": "Upper"}
         tail: str = self.choice("tail", "Tail", options, "Small values or large ones.", default, buttons=True)
-        if self.values.setdefault("drawn_tail", tail) != tail:
-            self.values["drawn_tail"] = tail
-            for name in resets:
-                self.values.pop(name, None)
+        self._reset_on("tail", tail, resets)
         return tail
+
+    def _reset_on(self, what: str, state: object, names: Sequence[str]) -> None:
+        if self.values.setdefault(f"last {what}", state) != state:
+            self.values[f"last {what}"] = state
+            for name in names:
+                self.values.pop(name, None)
 
     def confidence(self) -> float:
         return float(self.number("confidence", "Confidence", 0.95, "The level of the intervals."))

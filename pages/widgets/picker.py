@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
 import streamlit as st
 
 from pages.widgets import display
@@ -13,6 +12,7 @@ from tailcore._common.limits import MAX_GROUPS
 from tailcore.analyses.base import Analysis
 from tailcore.data import AmbiguityError, Dataset, Selection, Table
 from tailcore.data.examples import Example
+from tailcore.export.record import left_out_table
 
 TRANSFORMS = {
     None: "None",
@@ -40,8 +40,8 @@ def scopes(page: str, source: Own | Example) -> tuple[Controls, Controls]:
     return Controls(f"data.{key}"), Controls(f"data.{key}.{page}")
 
 
-def pick(analysis: Analysis, roles: Roles) -> tuple[Dataset, Controls]:
-    """The chosen data, and this page's choices about them."""
+def pick(analysis: Analysis, roles: Roles) -> tuple[Dataset, Controls, Controls]:
+    """The chosen data, and the two scopes of choices about them."""
     with st.sidebar:
         source = choose_source(analysis.name, roles.example)
         columns_area, options_area = st.container(), st.container()
@@ -50,8 +50,8 @@ def pick(analysis: Analysis, roles: Roles) -> tuple[Dataset, Controls]:
         with columns_area:
             table = read(source, options_area)
             selection = _selection(analysis, roles, table, source, shared, local)
-        key = (id(table), table.sha256, table.options, selection, analysis.name)
-        return cached(key, lambda: analysis.select(table, selection)), local
+        key = (table.fingerprint, table.name, table.options, selection, analysis.name)
+        return cached(key, lambda: analysis.select(table, selection)), shared, local
     except AmbiguityError as error:
         _offer(error, source)
         st.stop()
@@ -134,14 +134,7 @@ def preview(dataset: Dataset) -> None:
     table = dataset.table
     label = f"Data: {table.name} · {dataset.rows_used:,} rows used, {dataset.rows_left_out:,} left out"
     with st.expander(display.literal(label), icon=":material/table:"):
-        if dataset.left_out:
-            rows = [
-                (item.reason, item.count, ", ".join(map(str, item.lines)), ", ".join(item.examples))
-                for item in dataset.left_out
-            ]
-            display.table(pd.DataFrame(rows, columns=["left out because", "rows", "first lines", "entries"]))
-        for note in table.notes:
-            display.caption(note)
+        display.table(left_out_table(dataset))
         head = table.preview(50).iloc[:, :30]
         head.columns = [f"{name} ({table.kind(name)})" for name in head.columns]
         display.table(head.rename_axis("line").reset_index(), "The first rows, as read")

@@ -10,6 +10,7 @@ from pages.widgets.cache import cached
 from pages.widgets.controls import Controls
 from tailcore.data import ReadOptions, Table, read_table
 from tailcore.data.examples import EXAMPLES, Example
+from tailcore.export.saved import looks_saved
 
 _DETECT = {None: "Detect"}
 READ_CHOICES = {
@@ -39,7 +40,10 @@ def use(name: str, content: bytes) -> None:
 
 def _uploaded(key: str) -> None:
     if file := st.session_state[key]:
-        use(file.name, file.getvalue())
+        if looks_saved(file.name, file.getvalue()):
+            st.session_state["to_reopen"] = file.getvalue()
+        else:
+            use(file.name, file.getvalue())
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1  # a fresh, empty uploader
 
 
@@ -67,8 +71,10 @@ def choose_source(page: str, example: str) -> Own | Example:
         source = EXAMPLES[name]
         display.caption(source.credit)
     key = f"upload.{st.session_state.get('uploads', 0)}"
-    help = "CSV, TSV, text, Excel, OpenDocument or Parquet. It stays on the machine that runs Tailcore."
-    st.file_uploader("Upload your data", key=key, on_change=_uploaded, args=(key,), help=help)
+    help = (
+        "CSV, TSV, text, Excel, OpenDocument, Parquet or a saved analysis. It stays on the machine that runs Tailcore."
+    )
+    st.file_uploader("Upload data or a saved analysis", key=key, on_change=_uploaded, args=(key,), help=help)
     with st.popover("Or paste a column", width="stretch"), st.form("paste", border=False):
         st.text_area("Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet.")
         st.form_submit_button("Use these values", on_click=_pasted)

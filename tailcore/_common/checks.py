@@ -72,6 +72,20 @@ def several(name: str, value: Any) -> list[Any]:
     return items
 
 
+def named_numbers(what: str, texts: Iterable[str]) -> dict[str, float]:
+    """Texts of the form NAME=NUMBER."""
+    found = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or name in found:
+            raise TailcoreError(f"{what} takes NAME=NUMBER, with a different name each time; not {text!r:.60}.")
+        try:
+            found[name] = float(value)
+        except ValueError:
+            raise TailcoreError(f"{what}: {value!r:.40} is not a number.") from None
+    return found
+
+
 def column(name: str, values: Any) -> Array:
     """An array-like as one float column. Missing values stay, as NaN."""
     try:

@@ -1,6 +1,8 @@
 """Numbers and counts as people read them."""
 
 import math
+import re
+from typing import Any
 
 
 def show(value: float | None, digits: int = 5) -> str:
@@ -32,3 +34,13 @@ def percentile(p: float) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def folded(name: str) -> str:
+    """A name as it is compared: without case or stray spaces."""
+    return " ".join(name.split()).casefold()
+
+
+def natural(name: str) -> list[Any]:
+    """A sort key that puts "No. 2" before "No. 10"."""
+    return [(len(part), part) if i % 2 else part for i, part in enumerate(re.split("([0-9]+)", folded(name)))]

@@ -4,3 +4,4 @@ LIU = (
     "Liu, Salibián-Barrera, Zamar and Zidek (2018). Using artificial censoring to improve extreme tail "
     "quantile estimates."
 )
+BERAN = "Beran and Hall (1993). Interpolated nonparametric prediction intervals and confidence intervals."

@@ -31,4 +31,33 @@ def lower_tail(
     return settings
 
 
-ALL = (lower_tail,)
+@analysis_command
+def design_values(
+    group: Annotated[str | None, Option(help="The column of grades, sizes or mills.")] = None,
+    p: Annotated[float | None, Option(help="The percentile's level. [default: 0.05]")] = None,
+    confidence: Annotated[float | None, Option(help="Of the lower limits. [default: 0.75]")] = None,
+    method: Annotated[str | None, Option(help="nonparametric (default), normal, lognormal or censored.")] = None,
+    divisor: Annotated[float | None, Option(help="From percentile to design value. [default: 2.1]")] = None,
+    factor: Annotated[list[str] | None, Option(help="A further multiplier, NAME=NUMBER; repeat.")] = None,
+    claimed: Annotated[list[str] | None, Option(help="A published value, or GROUP=VALUE repeated.")] = None,
+    claimed_as: Annotated[
+        str | None, Option(help="The claim is a percentile (default) or a design value: design.")
+    ] = None,
+    r: Annotated[float | None, Option(help="The share left uncensored. [default: 0.1]")] = None,
+    data_confidence_factor: Annotated[float | None, Option(help="For the load-and-resistance route.")] = None,
+    reliability_factor: Annotated[float | None, Option(help="For the load-and-resistance route.")] = None,
+    replicates: Replicates = None,
+) -> Settings:
+    """Tolerance limits and design values for each group."""
+    settings = dict(locals())
+    from tailcore._common.checks import named_numbers
+
+    settings["factors"] = named_numbers("--factor", settings.pop("factor") or []) or None
+    if claimed and len(claimed) == 1 and "=" not in claimed[0]:
+        settings["claimed"] = named_numbers("--claimed", [f"all={claimed[0]}"])["all"]
+    elif claimed:
+        settings["claimed"] = named_numbers("--claimed", claimed)
+    return settings
+
+
+ALL = (lower_tail, design_values)

@@ -5,6 +5,7 @@ import textwrap
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,7 @@ import pandas as pd
 from tailcore._common.errors import TailcoreError
 from tailcore._common.progress import listening
 from tailcore._common.result import readable
+from tailcore.analyses.base import Run
 
 
 @contextmanager
@@ -51,8 +53,14 @@ def print_paragraph(text: str) -> None:
     print(textwrap.fill(text, 100))
 
 
-def write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise TailcoreError(f"Cannot write {path}: {error.strerror}.") from None
+def write_files(run: Run, source: Path, report: Path | None, excel: Path | None, save: Path | None) -> None:
+    wanted = (report, "report", "report"), (excel, "spreadsheet", "to_excel"), (save, "saved", "save")
+    for path, module, function in wanted:
+        if path is None:
+            continue
+        try:
+            if path.exists() and path.samefile(source):
+                raise TailcoreError(f"{path} is the input file. Write to another name.")
+            path.write_bytes(getattr(import_module(f"tailcore.export.{module}"), function)(run))
+        except OSError as error:
+            raise TailcoreError(f"Cannot write {path}: {error.strerror}.") from None

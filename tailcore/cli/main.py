@@ -2,6 +2,7 @@
 
 import io
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -29,6 +30,27 @@ def dashboard(
         raise typer.Exit
     if context.invoked_subcommand is None:
         serve(port, host, browser)
+
+
+@app.command()
+def replay(
+    file: Annotated[Path, typer.Argument(help="A saved analysis.", metavar="FILE")],
+    report: Annotated[Path | None, typer.Option(help="Write an HTML report of the recomputed analysis.")] = None,
+) -> None:
+    """Recompute a saved analysis. Exits with 1 if a number differs."""
+    from tailcore.cli import console
+    from tailcore.data.reader import read_bytes
+    from tailcore.export.saved import load
+
+    saved = load(read_bytes(file))
+    with console.showing_progress():
+        run = saved.recompute()
+        console.write_files(run, file, report, None, None)
+    print(f"{saved.analysis.title} of {saved.table.name}, saved with Tailcore {saved.version}")
+    differences = saved.differences(run)
+    print(*["The recomputed results differ:", *differences] if differences else ["Every number matches."], sep="\n")
+    console.print_notes(run.notes)
+    raise typer.Exit(1 if differences else 0)
 
 
 def main() -> None:

@@ -30,6 +30,9 @@ class Shared:
     missing: Annotated[list[str] | None, Option(help="A code that means missing, such as -999.")] = None
     bounds: Annotated[str | None, Option(help="Entries such as <0.5: limit (use 0.5) or drop.")] = None
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False
+    report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None
+    excel: Annotated[Path | None, Option(help="Write the tables to this Excel file.")] = None
+    save: Annotated[Path | None, Option(help="Save the analysis, for the dashboard or replay.")] = None
 
 
 def analysis_command(own: Callable[..., dict[str, Any]]) -> Callable[..., None]:
@@ -103,6 +106,7 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
         settings["seed"] = common.seed
     with console.showing_progress():
         run = analysis.run(dataset, settings)
+        console.write_files(run, common.file, common.report, common.excel, common.save)
     if common.json:
         print(to_json(summary(run)))
     else:

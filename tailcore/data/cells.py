@@ -1,6 +1,5 @@
 """Cells as text: what a file holds before its layout is known, and what one cell looks like."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -75,18 +74,8 @@ def matching(text: pa.Array, pattern: str) -> Array:
     return mask(pc.match_substring_regex(text, f"^(?:{pattern})$", ignore_case=True))
 
 
-def folded(name: str) -> str:
-    """A name as it is compared: without case or stray spaces."""
-    return " ".join(name.split()).casefold()
-
-
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 40 else f'"{text[:39]}…"'
-
-
-def natural(name: str) -> list[Any]:
-    """A sort key that puts "No. 2" before "No. 10"."""
-    return [(len(part), part) if i % 2 else part for i, part in enumerate(re.split("([0-9]+)", folded(name)))]
 
 
 def check_size(rows: int, columns: int) -> None:

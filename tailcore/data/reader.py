@@ -88,6 +88,7 @@ def read_table(content: bytes, name: str, options: ReadOptions = _DETECT) -> Tab
     return Table(
         name,
         digest,
+        digest,
         columns,
         lines_used,
         options,

@@ -9,8 +9,8 @@ import pandas as pd
 from tailcore._common import checks
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
-from tailcore._common.text import plural
-from tailcore.data.cells import Parsed, folded, quoted
+from tailcore._common.text import folded, plural
+from tailcore.data.cells import Parsed, quoted
 from tailcore.data.table import LeftOut, Table
 
 TRANSFORMS = ("negate", "log", "log-returns", "neg-log-returns")
@@ -61,7 +61,7 @@ class Dataset:
     def key(self) -> Hashable:
         """Equal for datasets with the same numbers."""
         table = self.table
-        return table.sha256, table.options, table.sheet, replace(self.selection, unit="")
+        return table.fingerprint, table.options, table.sheet, replace(self.selection, unit="")
 
 
 class _Rows:

@@ -9,7 +9,8 @@ import pandas as pd
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
-from tailcore.data.cells import MISSING, NO_LABEL, Column, Parsed, among, folded, natural, quoted
+from tailcore._common.text import folded, natural
+from tailcore.data.cells import MISSING, NO_LABEL, Column, Parsed, among, quoted
 from tailcore.data.dates import is_date, parse_dates
 from tailcore.data.numbers import marks, numeric, parse_numbers
 from tailcore.data.options import ReadOptions
@@ -32,6 +33,7 @@ class LeftOut:
 class Table:
     name: str
     sha256: str
+    fingerprint: str  # of the bytes really read: a saved analysis only claims its file's SHA-256
     columns: dict[str, Column]
     lines: Array  # of each row, in the file
     options: ReadOptions = field(default_factory=ReadOptions)

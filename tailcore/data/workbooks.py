@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_UNPACKED_BYTES
-from tailcore.data.cells import Column, Grid, check_size, folded, strings
+from tailcore._common.text import folded
+from tailcore.data.cells import Column, Grid, check_size, strings
 
 
 @contextmanager

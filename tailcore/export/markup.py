@@ -6,6 +6,7 @@ import pandas as pd
 
 from tailcore._common.result import readable
 from tailcore.analyses.base import Answer
+from tailcore.figures.chart import Chart, Heatmap
 
 
 def answer_html(answer: Answer) -> str:
@@ -16,9 +17,19 @@ def answer_html(answer: Answer) -> str:
     return f'<div class="tc-answer"><div>{left}</div><div>{part("div", "interval")}{part("div", "meaning")}</div></div>'
 
 
+def heading_html(chart: Chart | Heatmap) -> str:
+    """Title and legend. Plotly's own legend would take half of a narrow chart."""
+    keys = [
+        f'<span><i class="tc-key tc-key-{layer.key}" style="color:{layer.colour}"></i>{escape(layer.name)}</span>'
+        for layer in (chart.layers if isinstance(chart, Chart) else ())
+        if layer.name
+    ]
+    return f'<div class="tc-chart-title">{escape(chart.title)}</div><div class="tc-legend">{" ".join(keys)}</div>'
+
+
 def table_html(frame: pd.DataFrame) -> str:
     text = readable(frame)
-    styles = [' class="tc-number"' if frame[name].dtype.kind in "iuf" else "" for name in text.columns]
+    styles = [' class="tc-number"' if _numeric(frame[name]) else "" for name in text.columns]
 
     def row(tag: str, cells: list[str]) -> str:
         inner = "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True))
@@ -27,3 +38,7 @@ def table_html(frame: pd.DataFrame) -> str:
     body = "".join(row("td", cells) for cells in text.to_numpy().tolist())
     head = row("th", [str(name) for name in text.columns])
     return f'<table class="tc-table"><thead>{head}</thead><tbody>{body}</tbody></table>'
+
+
+def _numeric(column: pd.Series) -> bool:
+    return not any(isinstance(cell, str) for cell in column)

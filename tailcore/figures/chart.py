@@ -23,6 +23,9 @@ COLOURS = {
     "gamma": GREEN,
     "gumbel": PURPLE,
     "empirical": GREY,
+    "nonparametric": GREY,
+    "normal": SKY,
+    "censored": BLUE,
     "gac": OLIVE,
     "bac": SKY,
     "average": GREEN,
@@ -55,6 +58,11 @@ class Layer:
     opacity: float = 1
     window: Array | None = None  # the first and the one-past-last point drawn at each position
 
+    @property
+    def key(self) -> str:
+        """The shape of its mark in a legend."""
+        return ("ring" if self.hollow else "dot") if self.kind == "points" else "dash" if self.dash else self.kind
+
     def at(self, position: int) -> dict[str, Array]:
         """The coordinates drawn at one position."""
         part = slice(None) if self.window is None else slice(*self.window[position])
@@ -71,6 +79,7 @@ class Chart:
     caption: str = ""
     position: int = 0  # where the slider stands
     height: int = 340
+    wide: bool = False  # takes a report's whole width
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,4 +137,4 @@ def interval_chart(
     ticks = {-float(place): name for place, (name, _, _) in enumerate(rows)}
     y = Axis("", range=(0.4 - len(rows), 0.6), ticks=ticks)
     x = Axis(axis, range=padded(np.concatenate([np.r_[layer.x, layer.x2] for layer in layers])))
-    return Chart(title, x, y, layers, caption, height=max(340, 100 + 24 * len(rows)))
+    return Chart(title, x, y, layers, caption, height=max(300, 100 + 28 * len(rows)), wide=True)

@@ -28,13 +28,19 @@ _TEMPLATE = {
         "font": {"family": "Source Sans, system-ui, sans-serif", "size": 13},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
-        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
+            "orientation": "h",
+            "yanchor": "bottom",
+            "y": 1.01,
+            "x": 0,
+            "xref": "container",
+            "font": {"size": 12},
+        },
         "hovermode": "closest",
         "barmode": "overlay",
         "bargap": 0.05,
     }
 }
-_PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}}
+_PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 10, "r": 10, "t": 10, "b": 10}}
 
 
 def literal(text: str) -> str:
@@ -43,7 +49,7 @@ def literal(text: str) -> str:
 
 
 def figure(chart: Chart | Heatmap) -> go.Figure:
-    """The chart at its slider position. Title and caption are left to the page or report."""
+    """The chart at its slider position. Title, legend and caption are left to the page or report."""
     if isinstance(chart, Heatmap):
         return _heatmap(chart)
     traces, shapes = [], []
@@ -54,7 +60,7 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
         else:
             traces += _traces(layer, at)
     layout = {"template": _TEMPLATE, "xaxis": _axis(chart.x), "yaxis": _axis(chart.y), "shapes": shapes}
-    return go.Figure(traces, {**layout, **_PAGE, "height": chart.height, "showlegend": True})
+    return go.Figure(traces, {**layout, **_PAGE, "height": chart.height - 40, "showlegend": False})
 
 
 def _axis(axis: Axis) -> dict[str, Any]:
@@ -81,16 +87,7 @@ def _rules(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
         f"{across}1": 1,
         "line": _stroke(layer, 1.5),
     }
-    return [
-        {
-            **common,
-            f"{along}0": v,
-            f"{along}1": v,
-            "name": literal(layer.name),
-            "showlegend": bool(layer.name) and not i,
-        }
-        for i, v in enumerate(at[along][np.isfinite(at[along])].tolist())
-    ]
+    return [{**common, f"{along}0": v, f"{along}1": v} for v in at[along][np.isfinite(at[along])].tolist()]
 
 
 def _traces(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:

@@ -22,7 +22,7 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=int(os.environ.get("TAILCORE_TEST_PATIENCE", 90)) * 1000)
 
 
 @contextmanager
@@ -85,7 +85,10 @@ def upload(page, path):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label, exact=True).click()
+    box = page.get_by_role("combobox", name=label, exact=True)
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(200)  # a scroll closes the list
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 

@@ -1,0 +1,54 @@
+"""Where a result came from, as tables for a report or a workbook."""
+
+import json
+
+import pandas as pd
+
+from tailcore import __version__
+from tailcore.analyses.base import Run
+from tailcore.data import Dataset
+
+
+def provenance(run: Run) -> pd.DataFrame:
+    dataset, table, chosen = run.dataset, run.dataset.table, run.dataset.selection
+    rows = {
+        "Analysis": f"{run.analysis.title}, by Tailcore {__version__}",
+        "Data": table.name,
+        "SHA-256": table.sha256,
+        "Sheet": table.sheet,
+        "Columns": ", ".join(chosen.columns),
+        "Covariates": ", ".join(chosen.covariates),
+        "Grouped by": chosen.group,
+        "Dates": chosen.date,
+        "Filter": chosen.filter_column and f"{chosen.filter_column} is {' or '.join(chosen.filter_values)}",
+        "Transform": chosen.transform,
+        "Unit": run.unit,
+        "Rows": f"{dataset.rows_used:,} used, {dataset.rows_left_out:,} left out",
+    }
+    return pd.DataFrame([row for row in rows.items() if row[1]], columns=["item", "value"])
+
+
+def settings_table(run: Run) -> pd.DataFrame:
+    """A setting left to the analysis shows the value that it took, where the result records one."""
+
+    def text(name: str, value: object) -> str:
+        if value is None and isinstance(taken := getattr(run.result, name, None), int | float):
+            return f"{taken:.10g} (automatic)"
+        return (
+            "not set" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        )
+
+    return pd.DataFrame(
+        [(name, text(name, value)) for name, value in run.settings.items()], columns=["setting", "value"]
+    )
+
+
+def left_out_table(dataset: Dataset) -> pd.DataFrame:
+    rows = [(i.reason, i.count, ", ".join(map(str, i.lines)), ", ".join(i.examples)) for i in dataset.left_out]
+    return pd.DataFrame(rows, columns=["left out because", "rows", "first lines", "entries"])
+
+
+def exclusions_table(dataset: Dataset) -> pd.DataFrame:
+    table, lines = dataset.table, [line for line, _ in dataset.selection.exclusions]
+    entries = table.columns[dataset.selection.columns[0]].text.take(table.lines.searchsorted(lines)).to_pylist()
+    return pd.DataFrame({"line": lines, "value": entries, "reason": [why for _, why in dataset.selection.exclusions]})

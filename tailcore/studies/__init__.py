@@ -1,0 +1,1 @@
+"""Simulation models, the papers' experiments and the classroom's lessons. Private."""
