@@ -8,7 +8,7 @@ from pages.widgets.picker import Roles
 from pages.widgets.slider import live_slider
 from tailcore.analyses import lower_tail
 from tailcore.censoring.choice import CUTOFF, SPAN
-from tailcore.censoring.explore import censoring_path, compare
+from tailcore.censoring.explore import censoring_path
 from tailcore.censoring.families import FAMILIES
 from tailcore.figures import lower_tail as figures
 
@@ -78,7 +78,9 @@ with page.body():
 
     st.subheader("Do other estimators agree?", anchor=False)
     shares = [fit.r for fit in result.fits]
-    rows = page.remember(("compare", model, shares, method, confidence, replicates, seed), lambda: compare(result))
+    rows = page.remember(
+        ("compare", model, shares, method, confidence, replicates, seed), lambda: lower_tail.rivals(result)
+    )
     left, right = st.columns([6, 5], gap="medium")
     with left:
         display.table(lower_tail.comparison_table(rows), "Estimates and intervals")

@@ -11,18 +11,27 @@ from tailcore._common.errors import TailcoreError
 if TYPE_CHECKING:
     from tailcore.censoring.design import design_values
     from tailcore.censoring.quantile import censored_quantile
+    from tailcore.extremes.maxima import block_maxima
+    from tailcore.extremes.peaks import peaks_over_threshold
+    from tailcore.extremes.posterior import threshold_posterior
 
 __version__ = "0.1.0"
 __all__ = [
     "TailcoreError",
+    "block_maxima",
     "censored_quantile",
     "design_values",
+    "peaks_over_threshold",
+    "threshold_posterior",
 ]
 
 # Imported on first use, so that `import tailcore` does not pay for SciPy and numba.
 _MODULES = {
     "censored_quantile": "censoring.quantile",
     "design_values": "censoring.design",
+    "peaks_over_threshold": "extremes.peaks",
+    "threshold_posterior": "extremes.posterior",
+    "block_maxima": "extremes.maxima",
 }
 
 

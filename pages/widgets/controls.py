@@ -68,6 +68,7 @@ class Controls:
     ) -> Any:
         """A number, whole if `step` is. The estimator judges its range, and says what it allows."""
         value = self._stored(name, default)
+        value = None if isinstance(value, str) else value  # a saved analysis may name a rule
         whole = isinstance(step, int)
         value = None if value is None else int(value) if whole else float(value)
         options = {"step": step, "format": "%d" if whole else "%.8g", "help": help, "placeholder": blank}

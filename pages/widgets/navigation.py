@@ -5,7 +5,14 @@ from pathlib import Path
 import streamlit as st
 
 SECTIONS = {
-    "": {"start": "Start", "lower-tail": "Lower tail", "design-values": "Design values"},
+    "": {
+        "start": "Start",
+        "lower-tail": "Lower tail",
+        "design-values": "Design values",
+        "threshold": "Threshold",
+        "threshold-posterior": "Threshold posterior",
+        "block-maxima": "Block maxima",
+    },
 }
 TITLES = {name: title for section in SECTIONS.values() for name, title in section.items()}
 

@@ -86,12 +86,12 @@ def _selection(
         columns = local.several("columns", "Columns", numeric, "The measurements to compare.", default)
     others = [name for name in table.names if name not in columns]
     text = [name for name in others if table.kind(name) == "text"]
-    dates = [name for name in others if table.kind(name) == "date"]
+    dates = [name for name in others if table.kind(name) == "date" or name.lower() in ("year", "date")]
     optional = {None: "None"} | {name: name for name in others}
 
     covariates, group, date = [], None, local.values.get("date")
     if roles.covariates:
-        usable = [name for name in others if name not in dates]
+        usable = [name for name in others if table.kind(name) != "date"]
         default = [name for name in likely if name in others][:1]
         covariates = local.several("covariates", "Covariates", usable, "Text columns are categories.", default)
     if roles.group:

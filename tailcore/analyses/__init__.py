@@ -5,7 +5,7 @@ from importlib import import_module
 from tailcore._common import checks
 from tailcore.analyses.base import Analysis
 
-NAMES = ("lower-tail", "design-values")
+NAMES = ("lower-tail", "design-values", "threshold", "threshold-posterior", "block-maxima")
 
 
 def load(name: str) -> Analysis:

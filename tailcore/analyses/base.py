@@ -102,13 +102,19 @@ class Run:
         """An axis title."""
         return f"{self.name(column)} ({self.unit})" if self.unit else self.name(column)
 
-    def amount(self, value: float | None) -> str:
-        return f"{show(value)} {self.unit}".strip()
+    def amount(self, value: float | None, digits: int = 5) -> str:
+        return f"{show(value, digits)} {self.unit}".strip()
 
 
-def interval_text(quantity: Quantity, confidence: float, kind: str = "interval", digits: int = 5) -> str:
+def interval_text(
+    quantity: Quantity, confidence: float, kind: str = "interval", digits: int = 5, se: str = "standard error"
+) -> str:
     if quantity.lower is None and quantity.upper is None:
         return "No interval"
     lower, upper = ("no limit" if x is None else show(x, digits) for x in (quantity.lower, quantity.upper))
-    error = "" if quantity.se is None else f" · standard error {show(quantity.se, 3)}"
+    error = "" if quantity.se is None else f" · {se} {show(quantity.se, 3)}"
     return f"{percent(confidence)} {kind} {lower} to {upper}{error}"
+
+
+def result_table(run: Run) -> dict[str, pd.DataFrame]:
+    return {"Result": run.result.to_frame()}

@@ -10,6 +10,7 @@ from tailcore.analyses import references
 from tailcore.analyses.base import Analysis, Answer, Evidence, Run, interval_text
 from tailcore.censoring.explore import Rules, apply_rules, censoring_path, compare
 from tailcore.censoring.quantile import CensoredQuantile, censored_quantile
+from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import Chart
 
@@ -59,6 +60,14 @@ def rule_charts(run: Run, applied: Rules) -> list[Chart]:
     return gac + ([figures.bac_errors(applied.bac, run.label())] if applied.bac else [])
 
 
+def rivals(result: CensoredQuantile) -> list[tuple[str, int, Quantity]]:
+    """Other censored fits, and peaks over threshold (POT) on as many values where that reaches the level."""
+    rows = compare(result)
+    if fit := with_points(result._model.x, result.m, result.p, result.tail, result.confidence):
+        rows.insert(-2, ("POT (generalised Pareto)", fit.exceedances, fit.quantiles[0]))
+    return rows
+
+
 def comparison_table(rows: Sequence[tuple[str, int, Quantity]]) -> pd.DataFrame:
     frame = quantity_frame([(name, quantity) for name, _, quantity in rows], "estimator")
     frame.insert(1, "values fitted", [count for _, count, _ in rows])
@@ -68,7 +77,7 @@ def comparison_table(rows: Sequence[tuple[str, int, Quantity]]) -> pd.DataFrame:
 def evidence(run: Run) -> Evidence:
     result, applied = run.result, rules(run)
     path = censoring_path(result._model, result.p, [result.r])
-    rows = compare(result)
+    rows = rivals(result)
     live = figures.live_view(result, path, applied, run.label())
     charts = [*live.charts, *rule_charts(run, applied), figures.comparison(rows, run.label())]
     return Evidence(charts, {"Other estimators": comparison_table(rows)})

@@ -5,3 +5,10 @@ LIU = (
     "quantile estimates."
 )
 BERAN = "Beran and Hall (1993). Interpolated nonparametric prediction intervals and confidence intervals."
+CABRAS = (
+    "Cabras and Castellanos (2011). A Bayesian approach for estimating extreme quantiles under a semiparametric "
+    "mixture model."
+)
+COLES = "Coles (2001). An introduction to statistical modeling of extreme values."
+FERRO = "Ferro and Segers (2003). Inference for clusters of extreme values."
+MURPHY = "Murphy, Tawn and Varty (2025). Automated threshold selection. doi:10.1080/00401706.2024.2421744."

@@ -1,5 +1,6 @@
 """Each analysis's own options. An option left out takes the Python function's default."""
 
+from contextlib import suppress
 from typing import Annotated, Any
 
 from typer import Option
@@ -10,6 +11,16 @@ Settings = dict[str, Any]
 Tail = Annotated[str | None, Option(help="lower or upper.")]
 Confidence = Annotated[float | None, Option(help="The level of the intervals. [default: 0.95]")]
 Replicates = Annotated[int | None, Option(help="Bootstrap resamples; 0 for none.")]
+Levels = Annotated[list[float] | None, Option(help="A level P(X <= q); repeat for several.")]
+Periods = Annotated[list[float] | None, Option(help="A return period; repeat for several. [default: 10, 100]")]
+Draws = Annotated[int | None, Option(help="Draws from the posterior.")]
+
+
+def _number_or_word(text: str | None) -> float | str | None:
+    for kind in (int, float):
+        with suppress(TypeError, ValueError):
+            return kind(text)  # type: ignore[arg-type]
+    return text
 
 
 @analysis_command
@@ -60,4 +71,46 @@ def design_values(
     return settings
 
 
-ALL = (lower_tail, design_values)
+@analysis_command
+def threshold(
+    threshold: Annotated[str | None, Option(help="A number, auto (EQD; the default) or reiss-thomas.")] = None,
+    p: Levels = None,
+    tail: Tail = None,
+    per_year: Annotated[float | None, Option(help="Values per year. By default from --date.")] = None,
+    return_period: Periods = None,
+    run_length: Annotated[int | None, Option(help="A cluster ends after this many values that do not exceed.")] = None,
+    confidence: Confidence = None,
+    replicates: Replicates = None,
+) -> Settings:
+    """Quantiles and return levels from the peaks over a threshold."""
+    return locals() | {"threshold": _number_or_word(threshold)}
+
+
+@analysis_command
+def threshold_posterior(
+    p: Levels = None,
+    centre: Annotated[str | None, Option(help="semiparametric (default), normal, lognormal or weibull.")] = None,
+    degree: Annotated[int | None, Option(help="Of the semiparametric centre. [default: 3]")] = None,
+    tail: Tail = None,
+    threshold_min: Annotated[float | None, Option(help="The low end of the threshold's prior.")] = None,
+    threshold_max: Annotated[float | None, Option(help="The high end of the threshold's prior.")] = None,
+    draws: Draws = None,
+    confidence: Confidence = None,
+) -> Settings:
+    """Extreme quantiles averaged over the posterior of the threshold."""
+    return locals()
+
+
+@analysis_command
+def block_maxima(
+    block: Annotated[str | None, Option(help="year (default with --date), water-year, none, or a length.")] = None,
+    return_period: Periods = None,
+    tail: Tail = None,
+    drop_incomplete: Annotated[bool, Option("--drop-incomplete", help="Leave out incomplete blocks.")] = False,
+    confidence: Confidence = None,
+) -> Settings:
+    """Return levels from the maximum of each block."""
+    return locals() | {"block": _number_or_word(block)}
+
+
+ALL = (lower_tail, design_values, threshold, threshold_posterior, block_maxima)

@@ -43,7 +43,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         notes.append("The file is not UTF-8, and was read as Windows-1252. If names look wrong, set the encoding.")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ud800-\udfff]", text[:2000])) > 3:
-        raise TailcoreError("The file is not text, a workbook or Parquet. If it is compressed, unpack it first.")
+        raise TailcoreError("The file holds NUL or control bytes: it is damaged, compressed or not text.")
     return text.rstrip()
 
 

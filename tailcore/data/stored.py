@@ -45,6 +45,10 @@ def listed(value: Any, kind: Any, what: str) -> tuple[Any, ...]:
     return tuple(typed(item, kind, what) for item in typed(value, list, what))
 
 
+def _spelled(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
 def restore(data: dict[str, Any], fingerprint: str) -> Table:
     """Raises KeyError, TypeError, ValueError or OverflowError if `data` is damaged."""
     lines = np.array(listed(data["lines"], int, "A line number"), np.int64)
@@ -60,7 +64,7 @@ def restore(data: dict[str, Any], fingerprint: str) -> Table:
                 cells = listed(column[role]["values"], kind, f"A value of {name}")
                 if len(cells) != lines.size:
                     raise TailcoreError(f"{name} has {len(cells):,} values for {lines.size:,} rows")
-                text, rejected = ["" if cell is None else str(cell) for cell in cells], {}
+                text, rejected = ["" if cell is None else _spelled(cell) for cell in cells], {}
                 for why, found in typed(column[role]["rejected"], dict, "A list of entries").items():
                     rejected[why] = np.array(listed(found["rows"], int, "A row"), np.uint32).astype(int)
                     for row, entry in zip(rejected[why], listed(found["text"], str, "An entry"), strict=True):

@@ -55,14 +55,17 @@ class Table:
         return sum(column.text.nbytes + self.lines.nbytes for column in self.columns.values())
 
     def resolve(self, name: str) -> str:
-        """The column meant by `name`, whatever its case, stray spaces or bracketed unit."""
+        """The column meant by `name`, whatever its case, spaces, underscores or bracketed unit."""
         if name in self.columns:
             return name
         for spell in (
             folded,
             lambda text: folded(found[1] if (found := WITH_UNIT.fullmatch(text)) else text),
         ):
-            if len(matches := [known for known in self.columns if spell(known) == folded(name)]) == 1:
+            matches = [
+                known for known in self.columns if spell(known.replace("_", " ")) == folded(name.replace("_", " "))
+            ]
+            if len(matches) == 1:
                 return matches[0]
         others = f" Other sheets: {', '.join(s for s in self.sheets if s != self.sheet)}." if self.sheets[1:] else ""
         listed = ", ".join(self.names[:30]) + (" …" if len(self.names) > 30 else "")

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tailcore._common.arrays import Array
+from tailcore._common.curve import Curve
 
 # After Okabe and Ito's colour-blind-safe set, adjusted to read on both white and near-black.
 BLUE, ORANGE, GREEN, RED = "#2a86c9", "#e69f00", "#009e73", "#d55e00"
@@ -26,6 +27,8 @@ COLOURS = {
     "nonparametric": GREY,
     "normal": SKY,
     "censored": BLUE,
+    "pot": SKY,
+    "posterior": PURPLE,
     "gac": OLIVE,
     "bac": SKY,
     "average": GREEN,
@@ -118,6 +121,13 @@ def histogram(values: Array, limits: tuple[float, float] | None = None, bins: in
     """Bar centres and heights on the density scale of all the values, even those outside `limits`."""
     counts, edges = np.histogram(values, bins or int(np.clip(2.5 * values.size ** (1 / 3), 8, 80)), limits)
     return (edges[1:] + edges[:-1]) / 2, counts / (values.size * np.diff(edges))
+
+
+def curve_layers(x: Array, curve: Curve, colour: str, name: str = "") -> list[Layer]:
+    return [
+        Layer("band", x, curve.lower, y2=curve.upper, colour=colour),
+        Layer("line", x, curve.estimate, name, colour),
+    ]
 
 
 def interval_chart(

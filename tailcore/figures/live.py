@@ -41,7 +41,9 @@ def _chart(chart: Chart) -> dict[str, Any]:
 
 
 def _layer(layer: Layer) -> dict[str, Any]:
-    style = {name: getattr(layer, name) for name in ("kind", "key", "name", "colour", "dash", "hollow", "size", "opacity")}
+    style = {
+        name: getattr(layer, name) for name in ("kind", "key", "name", "colour", "dash", "hollow", "size", "opacity")
+    }
     arrays = {name: _array(getattr(layer, name)) for name in ("x", "y", "x2", "y2")}
     return {**style, **arrays, "window": None if layer.window is None else layer.window.tolist()}
 

@@ -28,13 +28,6 @@ _TEMPLATE = {
         "font": {"family": "Source Sans, system-ui, sans-serif", "size": 13},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
-            "orientation": "h",
-            "yanchor": "bottom",
-            "y": 1.01,
-            "x": 0,
-            "xref": "container",
-            "font": {"size": 12},
-        },
         "hovermode": "closest",
         "barmode": "overlay",
         "bargap": 0.05,
@@ -66,7 +59,7 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
 def _axis(axis: Axis) -> dict[str, Any]:
     spec: dict[str, Any] = {"title": {"text": literal(axis.title)}, "gridcolor": _GRID}
     if axis.log:
-        spec["type"] = "log"
+        spec |= {"type": "log", "minorloglabels": "complete", "tickangle": 0}
     if axis.range:
         spec["range"] = np.log10(axis.range).tolist() if axis.log else axis.range
     if axis.ticks:

@@ -94,7 +94,7 @@ def choose(page, label, option):
 
 
 def fill(page, label, text):
-    field = page.locator(f'input[aria-label="{label}"]')
+    field = page.locator(f'input[aria-label="{label}"]:not([type=range])')
     field.fill(text)
     field.press("Enter")
     settle(page)

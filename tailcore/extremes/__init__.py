@@ -1,0 +1,1 @@
+"""Peaks over a threshold, the posterior of the threshold, and block maxima. Private."""

@@ -1,0 +1,102 @@
+"""The parametric centres: normal, lognormal and Weibull, with the same methods as `Lindsey`.
+
+Each is a location-scale law for z, the values or their logs. Its parameters are η, the log of 1 / scale, and c, the
+standardised threshold. In the lower tail the values arrive negated, and z = −log(−x) keeps them rising.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from tailcore._common.arrays import Array
+from tailcore._common.newton import maximise
+from tailcore.censoring.kernels import extreme_value_mle
+from tailcore.extremes.summary import Summary
+
+_DF = 5  # of the Student proposal
+_H = 1e-3
+
+
+class Parametric:
+    def __init__(self, x: Array, name: str) -> None:
+        self._n, self._logs, self._weibull = x.size, name != "normal", name == "weibull"
+        self._sign = -1 if self._logs and x[0] < 0 else 1
+        self._origin = float(np.median(self._z(x)))
+        z = self._z(x) - self._origin
+        self._summary, self._sums = Summary(z), np.cumsum([z, z * z], axis=1)
+        self._jacobian = -np.cumsum(np.log(np.abs(x))) if self._logs else np.zeros(x.size)
+
+    def _z(self, x: Array | float) -> Array:
+        return np.asarray(self._sign * np.log(self._sign * x) if self._logs else x)
+
+    def _log_share(self, c: Array) -> Array:
+        if not self._weibull:
+            return np.asarray(special.log_ndtr(-c))
+        return np.asarray(-np.exp(c) if self._sign > 0 else np.log(-np.expm1(-np.exp(-c))))
+
+    def _log_posterior(self, u: Array, k: Array, eta: Array, c: Array) -> Array:
+        """With the paper's priors. `u` and `k` are arrays for the normal laws, and one threshold for the Weibull."""
+        at, rate = self._z(u) - self._origin, np.exp(eta)
+        first, second = self._sums[:, k - 1]
+        gaps = first - k * at
+        if self._weibull:
+            z, weights = self._summary.head(int(k))
+            rates, which = np.unique(self._sign * rate, return_inverse=True)
+            exponent = np.multiply.outer(rates, z - at)
+            top = exponent.max(axis=1)
+            hazard = np.exp(self._sign * c + top[which]) * (np.exp(exponent - top[:, None]) @ weights)[which]
+            body = self._sign * (k * c + rate * gaps) - hazard
+        else:
+            squares = second - 2 * at * first + k * at**2
+            body = -(k * (c * c + math.log(2 * math.pi)) + 2 * c * rate * gaps + rate**2 * squares) / 2 - eta
+        return np.asarray(k * eta + body + (self._n - k) * self._log_share(c) + self._jacobian[k - 1])
+
+    def _modes(self, u: Array, below: Array) -> tuple[Array, Array]:
+        at = self._z(u) - self._origin
+        if self._weibull:
+            rows, rate = [], 0.0
+            for point, k in zip(self._sign * at, below, strict=True):
+                z, weights = self._summary.head(k)
+                location, rate = extreme_value_mle(
+                    self._sign * z, weights, point, float(self._n - k), self._sign < 0, rate
+                )
+                rows.append((np.log(rate), self._sign * rate * (point - location)))
+            return np.array(rows)[:, 0], np.array(rows)[:, 1]
+        first, second = self._sums[:, below - 1] / below
+        c = special.ndtri(below / self._n)
+        gap, square = at - first, second - 2 * at * first + at**2
+        eta = np.log((c * gap + np.sqrt((c * gap) ** 2 + 4 * square)) / (2 * square))
+        return maximise(lambda a, b, i: self._log_posterior(u[i], below[i], a, b) / below[i], eta, c)
+
+    def fit(self, u: Array, below: Array) -> tuple[Array, Array]:
+        """Laplace's approximation to the integrated likelihood, and each proposal's centre and Cholesky factor."""
+        with np.errstate(all="ignore"):
+            eta, c = self._modes(u, below)
+            d_eta, d_c = _H * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
+            if self._weibull:
+                f = np.array([self._log_posterior(u[i], below[i], eta[i] + d_eta, c[i] + d_c) for i in range(u.size)]).T
+            else:
+                f = self._log_posterior(u[None], below[None], eta + d_eta[:, None], c + d_c[:, None])
+            aa, bb = (2 * f[0] - f[1] - f[2]) / _H**2, (2 * f[0] - f[3] - f[4]) / _H**2
+            ab = ((2 * f[0] - f[5] - f[6]) / _H**2 - aa - bb) / 2
+            sd = np.sqrt(bb / (aa * bb - ab**2))
+            rows = np.column_stack([eta, c, sd, -sd * ab / bb, bb**-0.5])
+            return f[0] + np.log(2 * np.pi * sd / np.sqrt(bb)), rows
+
+    def draw(
+        self, u: float, below: int, row: Array, count: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        a, b = rng.standard_normal((2, count)) / np.sqrt(rng.chisquare(_DF, count) / _DF)
+        eta, c = row[0] + row[2] * a, row[1] + row[3] * a + row[4] * b
+        proposal = -(_DF / 2 + 1) * np.log1p((a * a + b * b) / _DF) - math.log(2 * math.pi * row[2] * row[4])
+        weights = self._log_posterior(np.asarray(u), np.asarray(below), eta, c) - proposal
+        return weights, np.exp(self._log_share(c)), np.column_stack([eta, c])
+
+    def quantiles(self, u: float, share: Array, parameters: Array, p: Array) -> Array:
+        if self._weibull:
+            standard = np.log(-np.log1p(-p)) if self._sign > 0 else -np.log(-np.log(p))
+        else:
+            standard = special.ndtri(p)
+        z = self._z(u) + (standard - parameters[:, 1:]) * np.exp(-parameters[:, :1])
+        return np.asarray(self._sign * np.exp(self._sign * z) if self._logs else z)

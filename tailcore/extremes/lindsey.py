@@ -1,0 +1,83 @@
+"""Lindsey's density, the exponential of a polynomial, in its unbinned limit."""
+
+import math
+
+import numpy as np
+from numpy.polynomial import Legendre, Polynomial, legendre
+
+from tailcore._common.arrays import Array
+from tailcore._common.compiled import kernel
+
+_NODES, _WEIGHTS = legendre.leggauss(5)
+_EDGES = np.r_[np.linspace(0, 1, 13), 0.002, 0.02, 0.97, 0.99, 0.997, 0.9995]
+_SHARES = np.array([0.002, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99, 0.998])
+
+
+@kernel
+def _fit(means: Array, edges: Array, basis: Array, start: Array) -> tuple[float, Array]:
+    """The best mean log density on [0, 1] and its coefficients, by damped Newton steps from `start` or from zero."""
+    d, size = means.size, 5 * (edges.size - 1)
+    terms, mass = np.zeros((size, d)), np.empty(size)
+    for i in range(size):
+        half = (edges[i // 5 + 1] - edges[i // 5]) / 2
+        z, mass[i] = edges[i // 5] + half * (1 + _NODES[i % 5]), half * _WEIGHTS[i % 5]
+        for j in range(d):
+            for power in range(d, -1, -1):
+                terms[i, j] = terms[i, j] * z + basis[j, power]
+            terms[i, j] -= means[j]
+    beta, step, best = np.zeros(d), start.copy(), 0.0
+    density = mass.copy()
+    for attempt in range(300):
+        exponent = terms @ (beta + step)
+        top = exponent.max()
+        trial = mass * np.exp(exponent - top)
+        value = -top - math.log(trial.sum())
+        if value >= best:
+            beta, best, density = beta + step, value, trial / trial.sum()
+        elif attempt:
+            step /= 3
+            if np.abs(step).max() < 1e-12:
+                break
+            continue
+        gradient = density @ terms
+        curvature = (terms.T * density) @ terms - np.outer(gradient, gradient)
+        step = -np.linalg.solve(curvature + 1e-13 * np.eye(d), gradient)
+        if -(step @ gradient) < 1e-12:
+            break
+    return best, beta
+
+
+class Lindsey:
+    """The semiparametric centre of rising values. It has no parameter left to integrate, so its draws are alike."""
+
+    def __init__(self, x: Array, degree: int) -> None:
+        self._x, self._degree = x, degree
+        self._sums = np.cumsum((x - x[0])[:, None] ** np.arange(degree + 1), axis=0)
+        rows = [Legendre.basis(j, [0, 1]).convert(kind=Polynomial).coef for j in range(1, degree + 1)]
+        self._basis = np.array([np.pad(row, (0, degree + 1 - row.size)) for row in rows])
+
+    def fit(self, u: Array, below: Array) -> tuple[Array, Array]:
+        """For each threshold: the log-likelihood of the centre and of the split, and a row for `draw`."""
+        x, rows, beta = self._x, np.empty((u.size, self._degree + 1)), np.zeros(self._degree)
+        for i, (width, k) in enumerate(zip(u - x[0], below, strict=True)):
+            means = self._basis @ (self._sums[k - 1] / (k * width ** np.arange(self._degree + 1)))
+            edges = np.sort(np.concatenate([_EDGES, (x[(k * _SHARES).astype(int)] - x[0]) / width]))
+            value, beta = _fit(means, edges, self._basis, beta)
+            rows[i, 0] = k * (value + math.log(k / x.size / width)) + (x.size - k) * math.log(1 - k / x.size)
+            rows[i, 1:] = beta
+        return rows[:, 0], rows
+
+    def draw(
+        self, u: float, below: int, row: Array, count: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        """Log weights, the chance of exceeding u, and parameters."""
+        return np.full(count, row[0]), np.full(count, 1 - below / self._x.size), np.tile(row[1:], (count, 1))
+
+    def quantiles(self, u: float, share: Array, parameters: Array, p: Array) -> Array:
+        """For draws (rows) at one threshold, the quantiles (columns) as if each level lay in the centre."""
+        z = np.unique(np.r_[np.linspace(0, 1, 800), np.geomspace(1e-5, 0.05, 200)])
+        exponent = np.polynomial.polynomial.polyval(z, parameters[0] @ self._basis)
+        density = np.exp(exponent - exponent.max())
+        cumulative = np.r_[0, np.cumsum(np.diff(z) * (density[1:] + density[:-1]))]
+        found = self._x[0] + (u - self._x[0]) * np.interp(p / (1 - share[0]), cumulative / cumulative[-1], z)
+        return np.tile(found, (share.size, 1))

@@ -1,0 +1,150 @@
+"""`block_maxima`: return levels from a GEV fitted to the extreme of each block."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore._common.result import Quantity, Result, quantity_frame
+from tailcore._common.tails import Flip
+from tailcore._common.text import plural
+from tailcore.extremes.gev import Gev
+from tailcore.extremes.likelihood import ReturnLevel, periods, shape_notes
+from tailcore.extremes.series import in_time_order
+
+FEWEST = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    labels: Array  # the year, or the block's number
+    maxima: Array
+    counts: Array
+    complete: Array
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BlockMaxima(Result):
+    """In the lower tail, the location and levels are in the data's own sign, and a positive shape is still heavy."""
+
+    location: Quantity
+    scale: Quantity
+    shape: Quantity
+    return_levels: tuple[ReturnLevel, ...]
+    log_likelihood: float
+    tail: str
+    block: str | int
+    period_unit: str  # "year" or "block"
+    blocks: int
+    incomplete_blocks: tuple[int, ...]
+    confidence: float
+    _blocks: Blocks
+    _fit: Gev
+    _flip: Flip
+
+    def to_frame(self) -> pd.DataFrame:
+        levels = [(f"{level.period:g}-{self.period_unit} return level", level) for level in self.return_levels]
+        fit = [("location μ", self.location), ("scale σ", self.scale), ("shape ξ", self.shape)]
+        return quantity_frame([*levels, *fit, ("blocks", self.blocks), ("log-likelihood", self.log_likelihood)])
+
+
+def block_maxima(
+    values: ArrayLike,
+    dates: ArrayLike | None = None,
+    *,
+    block: str | int | None = None,
+    return_period: float | Sequence[float] | None = None,
+    tail: str = "upper",
+    drop_incomplete: bool = False,
+    confidence: float = 0.95,
+) -> BlockMaxima:
+    """Fit the generalised extreme value distribution to each block's maximum, or minimum.
+
+    Parameters
+    ----------
+    values, dates : array-like
+    block : "year", "water-year", "none" or int
+        Calendar years, years from 1 October named after the year they end in, values that are maxima already, or
+        runs of so many values. By default "year" with dates and "none" without.
+    return_period : float or sequence of float
+        In blocks. By default 10 and 100.
+    tail : {"upper", "lower"}
+    drop_incomplete : bool
+        Incomplete blocks are always flagged. This also leaves them out.
+    confidence : float
+        Of the profile-likelihood intervals.
+    """
+    notes: list[str] = []
+    flip, confidence = Flip.onto("upper", tail), checks.probability("confidence", confidence)
+    wanted = periods(return_period) or [10.0, 100.0]
+    if min(wanted) <= 1:
+        raise TailcoreError(f"A return period must be longer than one block, not {min(wanted):g}.")
+    x, when = in_time_order(values, dates, notes)
+    checks.enough(x.size, FEWEST, "a fit")
+    if block is None and when is None and x.size > 500:
+        notes.append(f"All {x.size:,} values were taken to be maxima already. If they are raw, give dates or a block.")
+    block = ("none" if when is None else "year") if block is None else block
+    blocks = _split(flip.values(x), when, block, notes)
+    unit = "year" if block in ("year", "water-year") else "block"
+    incomplete = blocks.labels[~blocks.complete].tolist()
+    if incomplete:
+        effect = "They were left out." if drop_incomplete else "They were kept, though they may miss their extreme."
+        listed = ", ".join(map(str, incomplete[:10])) + " …" * (len(incomplete) > 10)
+        notes.append(f"{plural(len(incomplete), f'incomplete {unit}')}: {listed}. {effect}")
+    maxima = blocks.maxima[blocks.complete] if drop_incomplete else blocks.maxima
+    checks.enough(maxima.size, FEWEST, "a fit", "Use shorter blocks, or peaks over a threshold.", "blocks")
+    if (distinct := np.unique(maxima).size) < 4:
+        raise TailcoreError(f"The extremes are tied: they take only {plural(distinct, 'value')}, and a fit needs 4.")
+    if distinct < min(maxima.size / 3, 20):
+        notes.append(f"The {maxima.size:,} extremes take only {distinct} values. Rounding this heavy biases the fit.")
+    if maxima.size < 20:
+        notes.append(f"Only {maxima.size} blocks were fitted, so the estimates and intervals are rough.")
+    if max(wanted) > 10 * maxima.size:
+        notes.append("A return period is over ten times the length of the record: it is an extrapolation.")
+    fit = Gev.fit(maxima, confidence)
+    levels = tuple(ReturnLevel(**vars(flip.quantity(fit.return_level(period))), period=period) for period in wanted)
+    if any(level.se and None in (level.lower, level.upper) for level in levels):
+        notes.append("The likelihood is so flat that some interval limits were not found.")
+    return BlockMaxima(
+        location=flip.quantity(fit.quantity(lambda location, scale, shape: location)),
+        scale=fit.quantity(lambda location, scale, shape: scale),
+        shape=fit.quantity(lambda location, scale, shape: shape),
+        return_levels=levels,
+        log_likelihood=fit.log_likelihood,
+        tail=tail,
+        block=block,
+        period_unit=unit,
+        blocks=maxima.size,
+        incomplete_blocks=tuple(incomplete),
+        confidence=confidence,
+        notes=(*notes, *shape_notes(fit.parameters[2])),
+        _blocks=blocks,
+        _fit=fit,
+        _flip=flip,
+    )
+
+
+def _split(x: Array, when: Array | None, block: str | int, notes: list[str]) -> Blocks:
+    if block == "none" or not isinstance(block, str):
+        length = 1 if block == "none" else checks.integer("block", block, 1, 10**8)
+        starts = np.arange(0, x.size, length)
+        counts = np.diff(starts, append=x.size)
+        return Blocks(1 + starts // length, np.maximum.reduceat(x, starts), counts, counts == length)
+    if block not in ("year", "water-year"):
+        raise TailcoreError(f"block must be year, water-year, none or a number of values; not {block!r:.40}.")
+    if when is None:
+        raise TailcoreError("Blocks of a year need dates. Choose a date column, or give a number of values per block.")
+    years = 1970 + (when.astype("datetime64[M]").astype(int) + 3 * (block == "water-year")) // 12
+    labels, starts, counts = np.unique(years, return_index=True, return_counts=True)
+    if absent := labels[-1] - labels[0] + 1 - labels.size:
+        notes.append(f"{plural(absent, 'year')} between {labels[0]} and {labels[-1]} had no values.")
+    spans, usual = (when[starts + counts - 1] - when[starts]).astype(float), np.median(counts)
+    # A regular record is judged by its count; a list of events, by how much of the year it covers.
+    regular = np.median(np.abs(counts - usual)) <= 0.02 * usual
+    complete = counts >= 0.9 * usual if regular else (spans >= 0.75 * np.median(spans)) & (counts >= 0.4 * usual)
+    return Blocks(labels, np.maximum.reduceat(x, starts), counts, complete)

@@ -1,0 +1,234 @@
+"""`threshold_posterior`: extreme quantiles that allow for not knowing the threshold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import bdtr
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore._common.limits import MAX_DRAWS
+from tailcore._common.result import Level, Quantity, Result, quantity_frame
+from tailcore._common.tails import Flip
+from tailcore._common.text import percentile, show
+from tailcore.extremes.centres import Parametric
+from tailcore.extremes.lindsey import Lindsey
+from tailcore.extremes.mixture import Draws, Mixture
+
+CENTRES = ("semiparametric", "normal", "lognormal", "weibull")
+_BATCHES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """The values as the model saw them: rising, over `unit`, and without an `atom`, the share tied at the far end."""
+
+    x: Array
+    unit: float
+    atom: float
+    flip: Flip
+    draws: Draws
+
+    def own(self, values: Array) -> Array:
+        return np.asarray(self.flip.values(self.unit * values))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ThresholdPosterior(Result):
+    """Each estimate is a posterior median with equal-tailed limits, and its `se` is the median's Monte Carlo error.
+
+    `grid_error` is the most that the distribution function of u moves between two quadrature rules.
+    """
+
+    threshold: Quantity
+    shape: Quantity
+    scale: Quantity
+    quantiles: tuple[Level, ...]
+    tail: str
+    centre: str
+    degree: int
+    n: int
+    threshold_range: tuple[float, float]
+    draws: int
+    effective_draws: float
+    grid_error: float
+    confidence: float
+    seed: int
+    _working: Working
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = [("threshold u", self.threshold), ("shape ξ", self.shape), ("scale σ", self.scale)]
+        frame = quantity_frame([*((percentile(q.p), q) for q in self.quantiles), *rows])
+        return frame.rename(columns={"se": "Monte Carlo error"})
+
+
+def threshold_posterior(
+    values: ArrayLike,
+    p: float | Sequence[float] | None = None,
+    *,
+    centre: str = "semiparametric",
+    degree: int = 3,
+    tail: str = "upper",
+    threshold_min: float | None = None,
+    threshold_max: float | None = None,
+    draws: int = 40_000,
+    confidence: float = 0.95,
+    seed: int = checks.DEFAULT_SEED,
+) -> ThresholdPosterior:
+    """The posterior of a mixture with a generalised Pareto tail beyond an unknown threshold.
+
+    Parameters
+    ----------
+    values : array-like
+    p : float or sequence of float
+        Levels P(X ≤ q). By default 0.99, 0.999 and 0.9999, mirrored in the lower tail.
+    centre : {"semiparametric", "normal", "lognormal", "weibull"}
+        The model of the other values. The semiparametric log density is a polynomial of the given `degree`.
+    tail : {"upper", "lower"}
+    threshold_min, threshold_max : float
+        The range of the threshold's uniform prior. By default nearly that of the data.
+    draws, confidence, seed
+        The number of importance draws, and the probability of the credible intervals.
+
+    References
+    ----------
+    Cabras and Castellanos (2011).
+    """
+    notes: list[str] = []
+    flip = Flip.onto("upper", tail)
+    x = np.sort(flip.values(checks.sample(values, notes)))
+    levels = [checks.probability("p", q) for q in checks.several("p", p)] or [
+        flip.level(q) for q in (0.99, 0.999, 0.9999)
+    ]
+    centre, degree = checks.choice("centre", centre, CENTRES), checks.integer("degree", degree, 1, 6)
+    draws, seed = checks.integer("draws", draws, 1000, MAX_DRAWS), checks.seed(seed)
+    confidence, n = checks.probability("confidence", confidence), x.size
+    checks.enough(n, 30, "the threshold posterior")
+    checks.enough(np.unique(x).size, 20, "the threshold posterior", "The data are too heavily tied.", "distinct values")
+    least, x = x[0], _untied(x, flip, notes)
+    if centre in ("lognormal", "weibull") and not x[-1] < 0:
+        checks.positive(flip.values(x) if x[0] <= 0 else x, f"{centre} centre", "Use the semiparametric centre.")
+    low, high = _prior_range(x, flip, degree if centre == "semiparametric" else None, threshold_min, threshold_max)
+
+    unit, atom = float(np.ptp(np.quantile(np.unique(x), [0.1, 0.9]))), 1 - x.size / n
+    x = x / unit
+    model = Mixture(x, Lindsey(x, degree) if centre == "semiparametric" else Parametric(x, centre))
+    sample = model.sample(low / unit, high / unit, draws, np.random.default_rng(seed))
+    upper = (np.array([flip.level(q) for q in levels]) - atom) / (1 - atom)
+    if upper.min() <= 0:
+        raise TailcoreError(
+            f"The {percentile(levels[upper.argmin()])} is {flip.values(least):g}, among the tied values."
+        )
+
+    def summary(values: Array) -> Quantity:
+        return _summarise(values, sample.weights, confidence)
+
+    found = unit * sample.quantiles(upper, np.arange(sample.weights.size))
+    effective = float(1 / np.sum(sample.weights**2))
+    notes += _doubts(sample, x, effective, dict(zip(levels, upper, strict=True)))
+    for at, level, q in zip(levels, upper, found.T, strict=True):
+        if x.size * (1 - level) >= 5:
+            counts = x.size - np.searchsorted(unit * x, np.quantile(q[sample.even(400)], [0.025, 0.975]))
+            if bdtr(counts[0], x.size, 1 - level) < 0.025 or bdtr(counts[1], x.size, 1 - level) > 0.985:
+                notes.append(f"The model misfits: the data's own {percentile(at)} lies well outside its interval.")
+    return ThresholdPosterior(
+        threshold=flip.quantity(summary(unit * sample.u)),
+        shape=summary(sample.shape),
+        scale=summary(unit * sample.scale),
+        quantiles=tuple(Level(**vars(flip.quantity(summary(q))), p=at) for at, q in zip(levels, found.T, strict=True)),
+        tail=tail,
+        centre=centre,
+        degree=degree,
+        n=n,
+        threshold_range=(low, high) if flip.sign > 0 else (-high, -low),
+        draws=draws,
+        effective_draws=effective,
+        grid_error=sample.grid_error,
+        confidence=confidence,
+        seed=seed,
+        notes=tuple(notes),
+        _working=Working(x, unit, atom, flip, sample),
+    )
+
+
+def _untied(x: Array, flip: Flip, notes: list[str]) -> Array:
+    """A density would spike on heavy ties, and draw the threshold to them."""
+    if (tied := int(np.sum(x == x[0]))) > max(0.05 * x.size, 5):
+        notes.append(f"{tied:,} values equal {flip.values(x[0]) + 0:g}. They were modelled as a separate share.")
+        x = x[tied:]
+    values, first, counts = np.unique(x, return_index=True, return_counts=True)
+    if np.median(np.repeat(counts, counts)) < 4:
+        return x
+    notes.append(
+        "Most values are tied, as by rounding, and each tie was spread halfway to its neighbours. The threshold may "
+        "still cling to a favoured value, so its interval is too narrow."
+    )
+    gaps = np.diff(values)
+    sides = np.array([np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]]) / 2
+    sides = np.minimum(sides, 2 * sides.min(axis=0))
+    down, up = np.where(values != 0, np.minimum(sides, np.abs(values)), sides)  # no value changes its sign
+    place = (np.arange(x.size) - np.repeat(first, counts) + 0.5) / np.repeat(counts, counts)
+    return np.asarray(x - np.repeat(down, counts) + np.repeat(down + up, counts) * place)
+
+
+def _prior_range(
+    x: Array, flip: Flip, degree: int | None, least: float | None, most: float | None
+) -> tuple[float, float]:
+    distinct = np.unique(x)
+    widest = float(distinct[degree or 2]), float(distinct[-3])
+    # A polynomial through barely more values than it has terms overfits, and puts a false mode at the edge.
+    usual = widest[0] if degree is None else float(distinct[min(5 * (degree + 1), distinct.size // 3)])
+    given = [None if v is None else flip.values(checks.number("The threshold's range", v)) for v in (least, most)]
+    low, high = given[:: flip.sign]
+    low, high = usual if low is None else max(low, widest[0]), widest[1] if high is None else min(high, widest[1])
+    if not low < high:
+        ends = sorted(flip.values(np.array(widest)))
+        raise TailcoreError(f"The threshold's range is empty. It must overlap {show(ends[0])} to {show(ends[1])}.")
+    return low, high
+
+
+def _summarise(values: Array, weights: Array, confidence: float) -> Quantity:
+    def quantiles(levels: list[float], part: slice) -> Array:
+        return np.asarray(np.quantile(values[part], levels, weights=weights[part] + 1e-300, method="inverted_cdf"))
+
+    lower, median, upper = quantiles([(1 - confidence) / 2, 0.5, (1 + confidence) / 2], slice(None)).tolist()
+    medians = [quantiles([0.5], slice(i, None, _BATCHES)) for i in range(min(_BATCHES, values.size))]
+    with np.errstate(all="ignore"):
+        return Quantity(median, lower, upper, float(np.std(medians, ddof=1) / np.sqrt(_BATCHES)))
+
+
+def _doubts(sample: Draws, x: Array, effective: float, levels: dict[float, float]) -> list[str]:
+    notes, beyond = [], x.size - np.searchsorted(x, sample.node)
+    if effective < 400:
+        notes.append(
+            f"Only {effective:.0f} draws are effective, so the numbers are unsteady. Raise the number of draws."
+        )
+    if sample.grid_error > 0.03:
+        notes.append(f"The grid leaves the threshold's probabilities uncertain by {sample.grid_error:.2f}.")
+    if sample.weights[beyond > 0.7 * x.size].sum() > 0.5:
+        notes.append(
+            "The posterior puts most of the data in the tail. Either they are generalised Pareto throughout, or the "
+            "centre fits badly and biases the quantiles: check the charts, or narrow the threshold's range."
+        )
+    if sample.weights[beyond < 10].sum() > 0.5:
+        notes.append("The posterior mostly leaves under 10 values in the tail, so far quantiles rest on the prior.")
+    if sample.weights[sample.shape < -0.45].sum() > 0.25:
+        notes.append("The shape presses against the prior's boundary of −0.5: the tail may end more abruptly.")
+    inner = [percentile(p) for p, upper in levels.items() if sample.weights[sample.share < 1 - upper].sum() > 0.5]
+    if inner and isinstance(sample.centre, Lindsey):
+        notes.append(
+            f"The {' and the '.join(inner)} probably lies in the centre, whose fit is taken as exact. That interval is "
+            "too narrow."
+        )
+    return notes
+
+
+def predictive(working: Working, points: Array) -> Array:
+    """The posterior predictive distribution function at working `points`."""
+    levels = 1 / (1 + np.exp(-np.linspace(-12, 18, 900)))
+    curves = np.nan_to_num(working.draws.quantiles(levels, working.draws.even(400)), posinf=1e300)
+    return np.asarray(np.mean([np.interp(points, curve, levels) for curve in curves], axis=0))

@@ -1,0 +1,74 @@
+"""What time adds: order, the rate per year, and clusters of exceedances."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+
+_YEAR = 365.25 * 86400
+
+
+def _as_dates(dates: Any) -> Array:
+    try:
+        if isinstance(getattr(dates, "dtype", None), pd.DatetimeTZDtype):
+            dates = pd.DatetimeIndex(dates).tz_localize(None)
+        array = np.asarray(dates)
+        if array.dtype.kind in "iuf":
+            known = ~np.isnan(array)
+            if not ((array[known] % 1 == 0) & (array[known] >= 1) & (array[known] <= 9999)).all():
+                raise ValueError("numbers must be whole years")
+            years = (np.where(known, array, 1970).astype(int) - 1970).astype("datetime64[Y]")
+            array = np.where(known, years, np.datetime64("NaT"))
+        elif array.dtype.kind == "O":
+            array = np.array(
+                [None if pd.isna(d) else d.replace(tzinfo=None) if hasattr(d, "tzinfo") else d for d in array]
+            )
+        return array.astype("datetime64[s]")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TailcoreError(f"dates must be dates, years or text such as 1990-12-31 ({error}).") from None
+
+
+def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Array | None]:
+    """Finite values and their dates, oldest first. Rows that share a date all stay, in their order."""
+    if dates is None:
+        return checks.sample(values, notes), None
+    x, when = checks.column("values", values), _as_dates(dates)
+    if when.shape != x.shape:
+        raise TailcoreError(f"dates must hold one date for each of the {x.size:,} values, not {when.size:,}.")
+    keep = checks.present(np.where(np.isnat(when), np.nan, x), notes)
+    order = np.argsort(when[keep], kind="stable")
+    return x[keep][order], when[keep][order]
+
+
+def values_per_year(dates: Array, notes: list[str]) -> float:
+    """The record is taken to run one usual step past its last date."""
+    steps = np.diff(np.unique(dates).astype(np.int64))
+    if not steps.size:
+        raise TailcoreError("Every row has the same date, so there is no rate per year. Type one, or drop the dates.")
+    span = steps.sum() + np.median(steps)
+    if (gaps := steps[steps > max(30 * float(np.median(steps)), _YEAR / 12)].sum()) > 0.05 * span:
+        notes.append(
+            f"Long gaps make up {gaps / span:.0%} of the record, and count as time with no extremes. If nothing was "
+            "measured then, type the number of values per year."
+        )
+    return float(dates.size * _YEAR / span)
+
+
+def cluster_peaks(x: Array, threshold: float, run_length: int) -> Array:
+    """The largest value of each cluster. A cluster ends after `run_length` values at or below the threshold."""
+    at = np.flatnonzero(x > threshold)
+    if not run_length or not at.size:
+        return x[at]
+    return np.maximum.reduceat(x[at], np.flatnonzero(np.r_[True, np.diff(at) > run_length]))
+
+
+def extremal_index(x: Array, threshold: float) -> float:
+    """The intervals estimator of Ferro and Segers (2003): about 1 / the mean size of a cluster."""
+    gaps = np.diff(np.flatnonzero(x > threshold)).astype(float)
+    if gaps.max() <= 2:
+        return float(min(1, 2 * gaps.mean() ** 2 / np.mean(gaps**2)))
+    return float(min(1, 2 * np.mean(gaps - 1) ** 2 / np.mean((gaps - 1) * (gaps - 2))))

@@ -1,0 +1,22 @@
+from playwright.sync_api import expect
+
+from tests.browser.driver import click, drag, fill, visit
+
+
+def test_drag_suggest_and_recover_from_a_bad_threshold(page, url):
+    visit(page, f"{url}/threshold")
+    value = page.locator(".tc-value")
+    fill(page, "Threshold", "10")
+    expect(value).to_have_text("94.339")  # R's 99.9th percentile of the Danish losses
+    drag(page, 0.55, 0.2)
+    expect(value).not_to_have_text("94.339")
+    dragged = value.inner_text()
+    page.mouse.up()
+    expect(page.locator(".tc-interval")).to_contain_text("profile-likelihood")
+    expect(value).to_have_text(dragged)
+    click(page, "EQD")
+    expect(value).not_to_have_text(dragged)
+    fill(page, "Threshold", "999")
+    expect(page.get_by_text("the maximum is 263.25")).to_be_visible()
+    fill(page, "Threshold", "4")
+    expect(value).to_have_text("146.26")
