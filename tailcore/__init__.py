@@ -11,6 +11,8 @@ from tailcore._common.errors import TailcoreError
 if TYPE_CHECKING:
     from tailcore.censoring.design import design_values
     from tailcore.censoring.quantile import censored_quantile
+    from tailcore.dependence.pairs import tail_dependence
+    from tailcore.dependence.stable import stable_tail_dependence
     from tailcore.extremes.maxima import block_maxima
     from tailcore.extremes.peaks import peaks_over_threshold
     from tailcore.extremes.posterior import threshold_posterior
@@ -22,6 +24,8 @@ __all__ = [
     "censored_quantile",
     "design_values",
     "peaks_over_threshold",
+    "stable_tail_dependence",
+    "tail_dependence",
     "threshold_posterior",
 ]
 
@@ -32,6 +36,8 @@ _MODULES = {
     "peaks_over_threshold": "extremes.peaks",
     "threshold_posterior": "extremes.posterior",
     "block_maxima": "extremes.maxima",
+    "tail_dependence": "dependence.pairs",
+    "stable_tail_dependence": "dependence.stable",
 }
 
 

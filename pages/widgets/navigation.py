@@ -12,6 +12,8 @@ SECTIONS = {
         "threshold": "Threshold",
         "threshold-posterior": "Threshold posterior",
         "block-maxima": "Block maxima",
+        "tail-dependence": "Tail dependence",
+        "stable-dependence": "Stable dependence",
     },
 }
 TITLES = {name: title for section in SECTIONS.values() for name, title in section.items()}

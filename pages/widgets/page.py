@@ -13,7 +13,7 @@ from pages.widgets.downloads import downloads
 from pages.widgets.picker import Roles, pick, preview
 from pages.widgets.reopen import announce
 from tailcore import TailcoreError
-from tailcore._common.checks import DEFAULT_SEED
+from tailcore._common.checks import DEFAULT_SEED, looks_like_prices
 from tailcore._common.result import plain
 from tailcore.analyses.base import Analysis, Run
 
@@ -89,6 +89,15 @@ class Page(Controls):
             self.values[f"last {what}"] = state
             for name in names:
                 self.values.pop(name, None)
+
+    def offer_returns(self, transform: str) -> None:
+        """One click from prices to returns, where the data look like prices."""
+        if self.dataset.selection.transform is None and looks_like_prices(self.dataset.values):
+            label = "These look like prices: use " + {"log-returns": "log-returns"}.get(
+                transform, "negative log-returns"
+            )
+            help = "Returns are taken in date order, if there is a column of dates."
+            st.button(label, type="primary", on_click=self.local.set, kwargs={"transform": transform}, help=help)
 
     def confidence(self) -> float:
         return float(self.number("confidence", "Confidence", 0.95, "The level of the intervals."))

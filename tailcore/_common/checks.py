@@ -1,11 +1,12 @@
 """Validators whose messages name the argument, the cause and the remedy."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
@@ -108,6 +109,25 @@ def column(name: str, values: Any) -> Array:
             f"{bad[0] + 1}. Correct or remove them."
         )
     return x
+
+
+def named_columns(name: str, table: Any) -> dict[str, Any]:
+    """The columns of a DataFrame, a mapping or an array. An array's are called x1, x2 and so on."""
+    try:
+        frame = pd.DataFrame(dict(table) if isinstance(table, Mapping) else table)
+    except (TypeError, ValueError) as error:
+        raise TailcoreError(f"{name} must be a table with equally long columns ({error}).") from None
+    unnamed = isinstance(frame.columns, pd.RangeIndex)
+    columns = {f"x{key + 1}" if unnamed else str(key): values for key, values in frame.items()}
+    if len(columns) < frame.shape[1]:
+        raise TailcoreError(f"{name} has two columns with the same name. Rename one.")
+    return columns
+
+
+def looks_like_prices(x: Array) -> bool:
+    """Whether a series is positive and wanders, so that each value is close to the one before."""
+    x = x[~np.isnan(x)]
+    return bool(x.size > 20 and x.min() > 0 and 0 < np.var(np.diff(x)) < max(0.1, 20 / x.size) * np.var(x))
 
 
 def present(x: Array, notes: list[str]) -> Array:

@@ -5,7 +5,15 @@ from importlib import import_module
 from tailcore._common import checks
 from tailcore.analyses.base import Analysis
 
-NAMES = ("lower-tail", "design-values", "threshold", "threshold-posterior", "block-maxima")
+NAMES = (
+    "lower-tail",
+    "design-values",
+    "threshold",
+    "threshold-posterior",
+    "block-maxima",
+    "tail-dependence",
+    "stable-dependence",
+)
 
 
 def load(name: str) -> Analysis:

@@ -12,3 +12,12 @@ CABRAS = (
 COLES = "Coles (2001). An introduction to statistical modeling of extreme values."
 FERRO = "Ferro and Segers (2003). Inference for clusters of extreme values."
 MURPHY = "Murphy, Tawn and Varty (2025). Automated threshold selection. doi:10.1080/00401706.2024.2421744."
+ESCOBAR = (
+    "Escobar-Bach, Goegebeur, Guillou and You (2017). Bias-corrected and robust estimation of the bivariate stable "
+    "tail dependence function."
+)
+FOUGERES = "Fougères, de Haan and Mercadier (2015). Bias correction in multivariate extremes."
+BEIRLANT = (
+    "Beirlant, Escobar-Bach, Goegebeur and Guillou (2016). Bias-corrected estimation of stable tail dependence "
+    "function."
+)

@@ -9,6 +9,7 @@ from tailcore.cli.shared import analysis_command
 
 Settings = dict[str, Any]
 Tail = Annotated[str | None, Option(help="lower or upper.")]
+Corner = Annotated[str | None, Option(help="upper (default), lower, upper-lower or lower-upper.")]
 Confidence = Annotated[float | None, Option(help="The level of the intervals. [default: 0.95]")]
 Replicates = Annotated[int | None, Option(help="Bootstrap resamples; 0 for none.")]
 Levels = Annotated[list[float] | None, Option(help="A level P(X <= q); repeat for several.")]
@@ -113,4 +114,33 @@ def block_maxima(
     return locals() | {"block": _number_or_word(block)}
 
 
-ALL = (lower_tail, design_values, threshold, threshold_posterior, block_maxima)
+@analysis_command
+def tail_dependence(
+    tail: Corner = None,
+    censor_level: Annotated[
+        list[float] | None, Option(help="The share censored; twice for one in each margin.")
+    ] = None,
+    confidence: Confidence = None,
+    replicates: Replicates = None,
+) -> Settings:
+    """The tail dependence coefficient of every pair of columns."""
+    return locals()
+
+
+@analysis_command
+def stable_dependence(
+    at: Annotated[tuple[float, float] | None, Option(help="Where L is estimated. [default: 0.5 0.5]")] = None,
+    m: Annotated[int | None, Option(help="The number of extremes. [default: half the rows]")] = None,
+    alpha: Annotated[float | None, Option(help="Robustness. [default: 0.25]")] = None,
+    tau: Annotated[str | None, Option(help="The second-order parameter, or auto. [default: 1]")] = None,
+    tail: Corner = None,
+    levels: Annotated[tuple[float, float] | None, Option(help="Values for the chance of exceeding them.")] = None,
+    contamination: Annotated[float | None, Option(help="The share of simulated outliers to add.")] = None,
+    confidence: Confidence = None,
+    replicates: Replicates = None,
+) -> Settings:
+    """The robust stable tail dependence function of two columns."""
+    return locals() | {"tau": _number_or_word(tau)}
+
+
+ALL = (lower_tail, design_values, threshold, threshold_posterior, block_maxima, tail_dependence, stable_dependence)

@@ -46,7 +46,7 @@ def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Arr
 
 def values_per_year(dates: Array, notes: list[str]) -> float:
     """The record is taken to run one usual step past its last date."""
-    steps = np.diff(np.unique(dates).astype(np.int64))
+    steps: Array = np.diff(np.unique(dates).astype(np.int64))
     if not steps.size:
         raise TailcoreError("Every row has the same date, so there is no rate per year. Type one, or drop the dates.")
     span = steps.sum() + np.median(steps)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tailcore.figures.chart import BLUE, PALETTE, Axis, Chart, Heatmap, Layer
+from tailcore.figures.chart import PALETTE, Axis, Chart, Heatmap, Layer
 
 CONFIG = {
     "displaylogo": False,
@@ -122,7 +122,8 @@ def _heatmap(chart: Heatmap) -> go.Figure:
         "z": chart.values,
         "zmin": 0,
         "zmax": 1,
-        "colorscale": [[0, "rgba(42,134,201,0.04)"], [1, BLUE]],
+        "colorscale": [[0, "#f2f7fb"], [1, "#3f9bdd"]],
+        "textfont": {"color": "#111"},
         "texttemplate": "%{z:.2f}" if size <= 16 else "",
         "xgap": 2,
         "ygap": 2,

@@ -1,0 +1,1 @@
+"""Joint extremes: censored copulas and the stable tail dependence function. Private."""

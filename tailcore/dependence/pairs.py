@@ -1,0 +1,212 @@
+"""`tail_dependence`: how often two variables are extreme together, for every pair of columns."""
+
+import math
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore._common.limits import MAX_LIST_LENGTH
+from tailcore._common.progress import listening, report
+from tailcore._common.resampling import affordable, bootstrap, summarise
+from tailcore._common.result import Quantity, Result
+from tailcore.dependence import copulas
+from tailcore.dependence.copulas import FAMILIES
+from tailcore.dependence.margins import Margin, boundary_note, paired
+
+_UNCENSORED_INTERVALS_UP_TO = 20_000  # rows: each resample refits all of them
+
+
+@dataclass(frozen=True, kw_only=True)
+class CopulaFit(Quantity):
+    """The estimate is λ. The log-likelihood omits the multinomial constant."""
+
+    delta: float
+    log_likelihood: float
+    deviance: float
+
+
+@dataclass(frozen=True)
+class Pair:
+    """`counts` says how many rows are beyond `both` levels, only the `first` or `second`, or `neither`."""
+
+    columns: tuple[str, str]
+    n: int
+    censor_level: tuple[float, float]
+    counts: dict[str, int]
+    nonparametric: Quantity
+    censored: dict[str, CopulaFit]
+    uncensored: dict[str, CopulaFit]
+    best_family: str
+    _margins: tuple[Margin, Margin]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TailDependence(Result):
+    pairs: tuple[Pair, ...]
+    tail: str
+    confidence: float
+    replicates: int
+    seed: int
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "first": pair.columns[0],
+                "second": pair.columns[1],
+                "n": pair.n,
+                "both extreme": pair.counts["both"],
+                "nonparametric": pair.nonparametric.estimate,
+                **{name: fit.estimate for name, fit in pair.censored.items()},
+                "best family": pair.best_family,
+                "its lower": pair.censored[pair.best_family].lower,
+                "its upper": pair.censored[pair.best_family].upper,
+            }
+            for pair in self.pairs
+        )
+
+
+def tail_dependence(
+    frame: Any,
+    *,
+    tail: str = "upper",
+    censor_level: float | Sequence[float] | None = None,
+    confidence: float = 0.95,
+    replicates: int | None = None,
+    seed: int = checks.DEFAULT_SEED,
+) -> TailDependence:
+    """Estimate λ, the limiting chance that one variable is extreme given that the other is.
+
+    Parameters
+    ----------
+    frame : DataFrame, mapping of columns, or array with one column for each variable
+        Missing values are left out by pair.
+    tail : {"upper", "lower", "upper-lower", "lower-upper"}
+        The corner. In a mixed one, the first word is for the earlier column of each pair.
+    censor_level : float or two floats
+        The share of each margin that is censored, whatever the corner. By default 1 − 1/√n.
+    confidence, replicates, seed
+        Of a percentile bootstrap that ranks each resample again. By default 500 resamples, fewer for large samples.
+        The uncensored fits get intervals only with two columns and at most 20,000 rows.
+
+    References
+    ----------
+    Liu, Salibián-Barrera, Zamar and Zidek (2018), section 4.
+    """
+    columns = _columns(frame)
+    levels = [checks.probability("censor_level", level) for level in checks.several("censor_level", censor_level)]
+    if len(levels) > 2:
+        raise TailcoreError(f"censor_level takes one level, or one for each margin; not {len(levels)}.")
+    confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
+    rows = next(iter(columns.values())).size
+    replicates = affordable(500, rows) if replicates is None else checks.replicates(replicates)
+    pairs, notes, single = list[Pair](), list[str](), len(columns) == 2
+    for names in (everyone := list(combinations(columns, 2))):
+        own: list[str] = []
+        margins = paired(names, columns[names[0]], columns[names[1]], tail, own)
+        with nullcontext() if single else listening(None):
+            pairs.append(_pair(names, margins, levels, confidence, replicates, seed, single, own))
+        notes += [note if single or " has heavy ties" in note else f"{' and '.join(names)}: {note}" for note in own]
+        report("Fitting pairs", len(pairs) / len(everyone))
+    return TailDependence(
+        pairs=tuple(pairs),
+        tail=tail,
+        confidence=confidence,
+        replicates=replicates,
+        seed=seed,
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _columns(frame: Any) -> dict[str, Array]:
+    columns = checks.named_columns("frame", frame)
+    if not 2 <= len(columns) <= MAX_LIST_LENGTH:
+        raise TailcoreError(f"Tail dependence needs from 2 to {MAX_LIST_LENGTH} columns, not {len(columns):,}.")
+    return {name: checks.column(name, values) for name, values in columns.items()}
+
+
+def nonparametric(both: Any, n: int, t_u: Any, t_v: Any) -> Any:
+    """Equation 8, with the geometric mean of the two tail counts where the levels differ."""
+    return np.minimum(both / (n * np.sqrt((1 - t_u) * (1 - t_v))), 1.0)
+
+
+def estimates(u: Array, v: Array, t_u: float, t_v: float) -> tuple[Array, Array]:
+    """`copulas.fit` for a plain sample."""
+    rough = np.mean(np.minimum(u, v) > 0.9) / 0.1
+    return copulas.fit(u, v, np.ones(u.size), t_u, t_v, np.full(4, rough), 1e-4)
+
+
+def _pair(
+    names: tuple[str, str],
+    margins: tuple[Margin, Margin],
+    levels: list[float],
+    confidence: float,
+    replicates: int,
+    seed: int,
+    single: bool,
+    notes: list[str],
+) -> Pair:
+    u, v = (margin.uniform() for margin in margins)
+    n = u.size
+    t_u, t_v = (levels[0], levels[-1]) if levels else (1 - 1 / math.sqrt(n),) * 2
+    for name, margin, level in zip(names, (u, v), (t_u, t_v), strict=True):
+        if margin.max() <= level:
+            raise TailcoreError(
+                f"No value of {name} lies beyond the level {level:g}: its highest rank is {margin.max():.4g}, because "
+                "of ties or a short sample. Lower the censoring level."
+            )
+        if abs(np.mean(margin > level) / (1 - level) - 1) > 0.2 + 2 / (n * (1 - level)):
+            notes.append(f"Ties in {name} straddle the level, which biases the estimates. Try another level.")
+    (censored, counts), (uncensored, _) = estimates(u, v, t_u, t_v), estimates(u, v, 0.0, 0.0)
+    whole = single and n <= _UNCENSORED_INTERVALS_UP_TO
+
+    def statistic(rng: np.random.Generator, count: int) -> Array:
+        rows = np.full((count, 9), np.nan)
+        for row in rows:
+            weights = np.bincount(rng.integers(0, n, n), minlength=n).astype(float)
+            a, b = (margin.uniform(weights) for margin in margins)
+            fits, found = copulas.fit(a, b, weights, t_u, t_v, censored[:, 0].copy(), 0.03)
+            row[0], row[1:5] = nonparametric(found[0], n, t_u, t_v), fits[:, 0]
+            if whole:
+                row[5:] = copulas.fit(a, b, weights, 0.0, 0.0, uncensored[:, 0].copy(), 0.1)[0][:, 0]
+        return rows
+
+    draws = bootstrap(statistic, replicates, seed, size=n, task="Resampling") if replicates else np.empty((0, 9))
+
+    def described(fits: Array, resampled: Array) -> dict[str, CopulaFit]:
+        return {
+            name: CopulaFit(
+                **vars(summarise(lam, column, confidence)), delta=delta, log_likelihood=ll, deviance=-2 * ll
+            )
+            for name, (lam, delta, ll), column in zip(FAMILIES, fits.tolist(), resampled.T, strict=True)
+        }
+
+    if note := boundary_note(u, v):
+        notes.append(note)
+    if not counts[0]:
+        notes.append("There are no points in the joint tail, so λ is 0 and its interval means little. Lower the level.")
+    elif counts[0] < 5:
+        notes.append(f"The joint tail holds only {counts[0]:.0f} of the points, so the estimates are rough.")
+    plain = 1.0 if (u == v).all() else float(nonparametric(counts[0], n, t_u, t_v))
+    return Pair(
+        names,
+        n,
+        (t_u, t_v),
+        dict(zip(("both", "first", "second", "neither"), counts.astype(int).tolist(), strict=True)),
+        summarise(plain, draws[:, 0], confidence),
+        described(censored, draws[:, 1:5]),
+        described(uncensored, draws[:, 5:]),
+        best_family(censored),
+        margins,
+    )
+
+
+def best_family(fits: Array) -> str:
+    return list(FAMILIES)[int(fits[:, 2].round(6).argmax())]

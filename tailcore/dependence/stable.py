@@ -1,0 +1,294 @@
+"""`stable_tail_dependence`: the robust, bias-corrected stable tail dependence function and its rivals."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.curve import Curve
+from tailcore._common.errors import TailcoreError
+from tailcore._common.resampling import bootstrap, summarise
+from tailcore._common.result import Quantity, Result, quantity_frame
+from tailcore._common.threads import spread
+from tailcore.dependence.margins import CORNERS, Margin, boundary_note, looks_independent, paired
+from tailcore.dependence.models import contaminate
+from tailcore.dependence.stdf import Ray
+from tailcore.extremes.gpd import Gpd
+from tailcore.extremes.likelihood import shrink
+
+Margins = tuple[Margin, Margin]
+ESTIMATORS = {
+    "robust": "Robust",
+    "empirical": "Empirical",
+    "fougeres": "Fougères",
+    "fougeres_aggregated": "Fougères, aggregated",
+    "beirlant": "Beirlant",
+}
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """The chance that one row is beyond the `levels`. The intervals take each margin's own chance as exact."""
+
+    levels: tuple[float, ...]
+    first: float
+    second: float
+    either: Quantity
+    both: Quantity
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class StableTailDependence(Result):
+    """The five estimates are of L at `at`. `tail_dependence` is λ = 2 − L(1, 1), from the robust estimator."""
+
+    robust: Quantity
+    empirical: Quantity
+    fougeres: Quantity
+    fougeres_aggregated: Quantity
+    beirlant: Quantity
+    tail_dependence: Quantity
+    exceedance: Exceedance | None
+    at: tuple[float, float]
+    n: int
+    outliers: int
+    m: int
+    alpha: float
+    tau: float
+    delta: float
+    tail: str
+    confidence: float
+    replicates: int
+    seed: int
+    _margins: Margins
+    _boundary: Callable[[float, float], float] | None  # L itself, where the dependence is perfect or absent
+
+    def to_frame(self) -> pd.DataFrame:
+        chance = self.exceedance
+        chances = [("P(either beyond its level)", chance.either), ("P(both beyond)", chance.both)] if chance else []
+        estimates = [(label, getattr(self, name)) for name, label in ESTIMATORS.items()]
+        rest: list[tuple[str, Quantity | float]] = [
+            ("implied λ", self.tail_dependence),
+            *chances,
+            ("m", self.m),
+            ("τ", self.tau),
+            ("δ", self.delta),
+        ]
+        return quantity_frame([*estimates, *rest])
+
+
+def stable_tail_dependence(
+    x: ArrayLike,
+    y: ArrayLike,
+    at: Sequence[float] = (0.5, 0.5),
+    *,
+    m: int | None = None,
+    alpha: float = 0.25,
+    tau: float | str = 1.0,
+    tail: str = "upper",
+    levels: Sequence[float] | None = None,
+    contamination: float = 0.0,
+    confidence: float = 0.95,
+    replicates: int = 300,
+    seed: int = checks.DEFAULT_SEED,
+) -> StableTailDependence:
+    """Estimate L(a, b): the chance that either variable is in its top ta or tb, over t, as t falls to 0.
+
+    Parameters
+    ----------
+    x, y : array-like
+        Rows with a missing value are left out.
+    at : two floats
+        The point (a, b). L runs from max(a, b), perfect dependence, to a + b, independence.
+    m : int
+        The number of extremes used. By default n/2: robustness needs m well above the number of outliers.
+    alpha : float
+        0 is maximum likelihood; more is more robust and less efficient.
+    tau : float or "auto"
+        The second-order parameter; "auto" estimates it by equation 12.
+    tail : {"upper", "lower", "upper-lower", "lower-upper"}
+    levels : two floats
+        Values of x and y, for the chance that either or both are beyond them.
+    contamination : float
+        The share of simulated outliers to add, as in the paper. For teaching.
+    confidence, replicates, seed
+        Of a percentile bootstrap that ranks each resample again.
+
+    References
+    ----------
+    Escobar-Bach, Goegebeur, Guillou and You (2017).
+    """
+    notes: list[str] = []
+    first, second = checks.column("x", x), checks.column("y", y)
+    if first.size != second.size:
+        raise TailcoreError(f"x and y must be equally long, not {first.size:,} and {second.size:,}.")
+    a, b = (checks.number("Each coordinate of at", value, 1e-6, 1e6, "[]") for value in _two("at", at))
+    alpha = checks.number("alpha", alpha, 0, 5, "[]")
+    contamination = checks.number("contamination", contamination, 0, 0.5, "[]")
+    confidence, seed, replicates = (
+        checks.probability("confidence", confidence),
+        checks.seed(seed),
+        checks.replicates(replicates),
+    )
+    clean = margins = paired(("The first column", "The second column"), first, second, tail, notes)
+    if contamination:
+        added = contaminate(clean[0].uniform(), clean[1].uniform(), contamination, np.random.default_rng(seed))
+        margins = Margin.of(added[0]), Margin.of(added[1])
+    n, outliers = margins[0].codes.size, margins[0].codes.size - clean[0].codes.size
+    if outliers:
+        notes.append(f"{outliers:,} simulated outliers were added to the data.")
+    m = n // 2 if m is None else checks.integer("m", m, 2, n - 1)
+    ray = Ray(margins, a, b)
+    estimated = isinstance(tau, str) and checks.choice("tau, if not a number,", tau, ("auto",))
+    used_tau = ray.tau(n // 2) if estimated else checks.number("tau", tau, 0.05, 10, "[]")
+
+    points, chances = [(a, b), (1.0, 1.0)], []
+    if levels is not None:
+        beyond = [checks.number("Each of levels", level) for level in _two("levels", levels)]
+        chances = [
+            _chance(margin.values, sign * level, notes)
+            for margin, sign, level in zip(clean, CORNERS[tail], beyond, strict=True)
+        ]
+        points.append((-math.log1p(-chances[0]), -math.log1p(-chances[1])))
+
+    def statistic(sample: Margins, size: int) -> Array:
+        own = Ray(sample, a, b).tau(sample[0].codes.size // 2) if estimated else used_tau
+        robust = [Ray(sample, *point).robust(np.array([size]), alpha, own)[0][0] for point in points]
+        rivals = paths(sample, (a, b), np.array([size]), outliers / n)
+        return np.array([*(values[0] for values in rivals.values()), *robust])
+
+    found = _bootstrapped(statistic, margins, m, confidence, replicates, seed)
+    u, v = (margin.uniform() for margin in margins)
+    boundary: Callable[[float, float], float] | None = None
+    if note := boundary_note(u, v):
+        boundary = (lambda p, q: p + q) if looks_independent(u, v) else max
+        notes.append(f"{note} The robust estimate is set to it; its formula gives {found[4].estimate:.4g}.")
+        found[4:] = [_moved(q, boundary(*point)) for q, point in zip(found[4:], points, strict=True)]
+    if m < max(30, 5 * outliers):
+        notes.append(f"m = {m} is small: the estimates are noisy, and the robust one needs m well above the outliers.")
+    if m * max(a, b) > n:
+        notes.append("m times a coordinate exceeds n, so only the robust estimator applies. Use a point nearer 0.")
+    exceedance = None
+    if chances:
+        either = _mapped(found[6], lambda value: -math.expm1(-value))
+        both = _mapped(either, lambda value: max(sum(chances) - value, chances[0] * chances[1]))
+        exceedance = Exceedance(tuple(beyond), chances[0], chances[1], either, both)
+    return StableTailDependence(
+        robust=found[4],
+        empirical=found[0],
+        fougeres=found[1],
+        fougeres_aggregated=found[2],
+        beirlant=found[3],
+        tail_dependence=replace(_mapped(found[5], lambda value: 2 - value), se=found[5].se),
+        exceedance=exceedance,
+        at=(a, b),
+        n=n,
+        outliers=outliers,
+        m=m,
+        alpha=alpha,
+        tau=used_tau,
+        delta=float(ray.robust(np.array([m]), alpha, used_tau)[1][0]),
+        tail=tail,
+        confidence=confidence,
+        replicates=replicates,
+        seed=seed,
+        notes=tuple(notes),
+        _margins=margins,
+        _boundary=boundary,
+    )
+
+
+def _two(name: str, value: Sequence[float]) -> list[float]:
+    if len(items := checks.several(name, value)) != 2:
+        raise TailcoreError(f"{name} takes two numbers, not {len(items)}.")
+    return items
+
+
+def _mapped(q: Quantity, function: Callable[[float], float]) -> Quantity:
+    limits = [] if q.lower is None or q.upper is None else sorted([function(q.lower), function(q.upper)])
+    return Quantity(function(q.estimate), *limits)
+
+
+def _moved(q: Quantity, estimate: float) -> Quantity:
+    if q.lower is None or q.upper is None:
+        return Quantity(estimate)
+    return Quantity(estimate, min(q.lower, estimate), max(q.upper, estimate), q.se)
+
+
+def _chance(values: Array, level: float, notes: list[str]) -> float:
+    """The share above a level: counted where 30 values are, and otherwise from a GPD on the top tenth."""
+    count, u = int(np.sum(values > level)), np.quantile(values, 0.9, method="lower")
+    if count == values.size:
+        raise TailcoreError("A level is not extreme: every value lies beyond it.")
+    excesses = values[values > u] - u
+    if count < 30 and level > u and np.unique(excesses).size >= 10:
+        fit = Gpd.fit(excesses)
+        notes.append(f"A level has only {count} values beyond it, so its own chance is from a generalised Pareto fit.")
+        chance = excesses.size / values.size * math.exp(-shrink(fit.shape, (level - u) / fit.scale))
+    else:
+        chance = count / values.size
+    if chance < 1e-12:
+        raise TailcoreError("A level lies past the end of its column's tail, so it has no chance. Use a nearer one.")
+    return float(chance)
+
+
+def paths(margins: Margins, at: tuple[float, float], m: Array, outlying: float = 0) -> dict[str, Array]:
+    """The four rival estimators. The paper's constant 990 becomes 99% of the rows that are not outliers."""
+    ray, clean = Ray(margins, *at), round(margins[0].codes.size * (1 - outlying))
+    k = int(0.99 * clean)
+    return {
+        "empirical": ray.empirical(m),
+        "fougeres": ray.fougeres(m, k),
+        "fougeres_aggregated": np.full(m.size, ray.aggregated(int(clean * (1 - outlying)) - 1, k)),
+        "beirlant": ray.beirlant(m, k),
+    }
+
+
+def _bootstrapped(
+    statistic: Callable[[Margins, int], Array], margins: Margins, m: int, confidence: float, replicates: int, seed: int
+) -> list[Quantity]:
+    """Above 5,000 rows the resamples are smaller than the data, and their deviations are scaled down to match."""
+    n, estimates = margins[0].codes.size, statistic(margins, m)
+    size = min(n, max(5000, 200 * n // m))
+
+    def resample(rng: np.random.Generator, count: int) -> Array:
+        rows = rng.integers(0, n, (count, size))
+        samples = ((Margin.of(margins[0].codes[at]), Margin.of(margins[1].codes[at])) for at in rows)
+        return np.array([statistic(sample, min(round(m * size / n), size - 1)) for sample in samples])
+
+    if not replicates:
+        return [Quantity(value) for value in estimates.tolist()]
+    draws = bootstrap(resample, replicates, seed, size=size, task="Resampling")
+    if size < n:
+        draws = estimates + (draws - estimates) * math.sqrt(size / n)
+    return [summarise(value, column, confidence) for value, column in zip(estimates, draws.T, strict=True)]
+
+
+def all_paths(result: StableTailDependence) -> tuple[Array, dict[str, Array]]:
+    """Every estimator at about 150 values of m, the result's own among them."""
+    m = np.union1d(np.linspace(max(5, result.n // 100), result.n - 1, 150).astype(int), result.m)
+    ray = Ray(result._margins, *result.at)
+    robust = np.concatenate(spread(lambda part: ray.robust(part, result.alpha, result.tau)[0], np.array_split(m, 2)))
+    if result._boundary:
+        robust[:] = result._boundary(*result.at)
+    return m, {"robust": robust, **paths(result._margins, result.at, m, result.outliers / result.n)}
+
+
+def pickands(result: StableTailDependence) -> tuple[Curve, Array]:
+    """The robust A(t) = L(1 − t, t) with its band, and the empirical one."""
+    t = np.linspace(0, 1, 17)
+
+    def statistic(sample: Margins, m: int) -> Array:
+        return np.array([Ray(sample, 1 - w, w).robust(np.array([m]), result.alpha, result.tau)[0][0] for w in t[1:-1]])
+
+    inner = _bootstrapped(
+        statistic, result._margins, result.m, result.confidence, min(result.replicates, 200), result.seed
+    )
+    if result._boundary:
+        inner = [_moved(q, result._boundary(1 - w, w)) for q, w in zip(inner, t[1:-1], strict=True)]
+    empirical = [Ray(result._margins, 1 - w, w).empirical(np.array([result.m]))[0] for w in t[1:-1]]
+    return Curve.of(t, [Quantity(1, 1, 1), *inner, Quantity(1, 1, 1)]), np.r_[1, empirical, 1]
