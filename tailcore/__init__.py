@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from tailcore.extremes.maxima import block_maxima
     from tailcore.extremes.peaks import peaks_over_threshold
     from tailcore.extremes.posterior import threshold_posterior
+    from tailcore.regression.tail import tail_regression
+    from tailcore.risk.forecast import risk_forecast
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,8 +26,10 @@ __all__ = [
     "censored_quantile",
     "design_values",
     "peaks_over_threshold",
+    "risk_forecast",
     "stable_tail_dependence",
     "tail_dependence",
+    "tail_regression",
     "threshold_posterior",
 ]
 
@@ -38,6 +42,8 @@ _MODULES = {
     "block_maxima": "extremes.maxima",
     "tail_dependence": "dependence.pairs",
     "stable_tail_dependence": "dependence.stable",
+    "risk_forecast": "risk.forecast",
+    "tail_regression": "regression.tail",
 }
 
 

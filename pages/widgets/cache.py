@@ -37,6 +37,10 @@ def _size(value: Any) -> int:
     return sys.getsizeof(value)
 
 
+def kept(key: Hashable) -> bool:
+    return key in _entries
+
+
 def cached(key: Hashable, compute: Callable[[], T]) -> T:
     """The value kept under `key`, computed if need be. The least recently used ones make room."""
     with _lock:

@@ -14,6 +14,8 @@ SECTIONS = {
         "block-maxima": "Block maxima",
         "tail-dependence": "Tail dependence",
         "stable-dependence": "Stable dependence",
+        "risk": "Risk",
+        "regression": "Regression",
     },
 }
 TITLES = {name: title for section in SECTIONS.values() for name, title in section.items()}

@@ -92,7 +92,7 @@ def _selection(
     covariates, group, date = [], None, local.values.get("date")
     if roles.covariates:
         usable = [name for name in others if table.kind(name) != "date"]
-        default = [name for name in likely if name in others][:1]
+        default = [name for name in likely if name in others][: 2 if example else 1]
         covariates = local.several("covariates", "Covariates", usable, "Text columns are categories.", default)
     if roles.group:
         few = next((name for name in text if len(table.levels(name)) <= 20), None)

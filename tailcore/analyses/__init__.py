@@ -13,6 +13,8 @@ NAMES = (
     "block-maxima",
     "tail-dependence",
     "stable-dependence",
+    "risk",
+    "regression",
 )
 
 

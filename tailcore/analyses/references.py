@@ -21,3 +21,8 @@ BEIRLANT = (
     "Beirlant, Escobar-Bach, Goegebeur and Guillou (2016). Bias-corrected estimation of stable tail dependence "
     "function."
 )
+BOROWSKA = (
+    "Borowska, Hoogerheide, Koopman and van Dijk (2020). Partially censored posterior for robust and efficient risk "
+    "evaluation."
+)
+WANG = "Wang and Wang (2016). Optimally combined estimation for tail quantile regression."

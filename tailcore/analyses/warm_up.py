@@ -4,6 +4,7 @@ import numpy as np
 
 import tailcore
 from tailcore.dependence.models import copula_sample
+from tailcore.risk import models
 
 
 def warm_up() -> None:
@@ -14,6 +15,10 @@ def warm_up() -> None:
     tailcore.threshold_posterior(x, draws=1000)
     tailcore.tail_dependence({"x": x, "y": x[::-1]}, replicates=0)
     tailcore.stable_tail_dependence(x, x[::-1], replicates=0)
+    tailcore.tail_regression(x, x[::-1], replicates=0, splits=0)
+    tailcore.risk_forecast(x - 1, "iid", in_sample=100, draws=1000)
+    for model in map(models.load, models.NAMES):
+        model.moments(np.array([[parameter.start for parameter in model.parameters]], float), x)
     copula_sample("joe", 2, 2, np.random.default_rng(0))
 
 

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tailcore.cli.shared import analysis_command
+from tailcore._common.errors import TailcoreError
+from tailcore.cli.shared import analysis_command, pairs
 
 Settings = dict[str, Any]
 Tail = Annotated[str | None, Option(help="lower or upper.")]
@@ -143,4 +144,53 @@ def stable_dependence(
     return locals() | {"tau": _number_or_word(tau)}
 
 
-ALL = (lower_tail, design_values, threshold, threshold_posterior, block_maxima, tail_dependence, stable_dependence)
+@analysis_command
+def risk(
+    model: Annotated[str | None, Option(help="iid, ar1, agarch-skew-t (default), gas-skew-t or gas-t.")] = None,
+    posterior: Annotated[str | None, Option(help="regular, censored or partial (default).")] = None,
+    p: Annotated[list[float] | None, Option(help="0.01 is the 99% VaR; repeat. [default: 0.01, 0.05]")] = None,
+    horizon: Annotated[int | None, Option(help="The number of returns summed. [default: 1]")] = None,
+    censor_quantile: Annotated[float | None, Option(help="[default: 0.1 for iid and ar1, else 0.3]")] = None,
+    threshold: Annotated[float | None, Option(help="Censor at this return instead of a quantile.")] = None,
+    time_varying: Annotated[bool, Option("--time-varying", help="Censor at each forecast's own quantile.")] = False,
+    censored_parameter: Annotated[list[str] | None, Option(help="A parameter that partial censors; repeat.")] = None,
+    estimator: Annotated[str | None, Option(help="auto (default), exact, direct or qermit.")] = None,
+    in_sample: Annotated[int | None, Option(help="Backtest a fit to this many first returns.")] = None,
+    draws: Draws = None,
+) -> Settings:
+    """Value-at-Risk and Expected Shortfall of a series of returns."""
+    settings = dict(locals())
+    settings["censored_parameters"] = settings.pop("censored_parameter")
+    return settings
+
+
+@analysis_command
+def regression(
+    covariate: Annotated[list[str] | None, Option(help="A column that explains --column; repeat.")] = None,
+    tau: Annotated[list[float] | None, Option(help="A level to pool; repeat. [default: 0.95 to 0.99]")] = None,
+    tail: Tail = None,
+    at: Annotated[list[str] | None, Option(help="Predict at COVARIATE=VALUE; repeat for each.")] = None,
+    confidence: Confidence = None,
+    replicates: Replicates = None,
+    splits: Annotated[int | None, Option(help="Cross-validation splits; 0 for none.")] = None,
+) -> Settings:
+    """The common slopes of several tail quantiles."""
+    settings = dict(locals())
+    if not covariate:
+        raise TailcoreError("Regression needs at least one --covariate.")
+    settings["covariates"] = settings.pop("covariate")
+    settings["at"] = {name: _number_or_word(value) for name, value in pairs("--at", "COVARIATE=VALUE", at)} or None
+    return settings
+
+
+ALL = (
+    lower_tail,
+    design_values,
+    threshold,
+    threshold_posterior,
+    block_maxima,
+    tail_dependence,
+    stable_dependence,
+    risk,
+    regression,
+)

@@ -1,0 +1,1 @@
+"""Tail quantile regression: the solver, the weights and the combined estimators. Private."""

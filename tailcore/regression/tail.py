@@ -1,0 +1,288 @@
+"""`tail_regression`: how covariates move the extremes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.curve import Curve
+from tailcore._common.errors import TailcoreError
+from tailcore._common.resampling import affordable, bootstrap, count_failures, summarise
+from tailcore._common.result import Level, Quantity, Result, quantity_frame
+from tailcore._common.tails import Flip
+from tailcore._common.threads import spread
+from tailcore.regression import estimators
+from tailcore.regression.design import Design
+from tailcore.regression.estimators import Fits
+from tailcore.regression.weights import ESTIMATORS, weights
+
+
+@dataclass(frozen=True)
+class LocalFit:
+    """The ordinary quantile regression at one level."""
+
+    tau: float
+    intercept: float
+    slopes: tuple[Quantity, ...]
+    objective: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TailRegression(Result):
+    """Slopes follow `terms`; intercepts, weights, predictions and prediction errors follow `tau`.
+
+    `predictions` holds the quantiles at `at`, by the pooled `owqae` slope and by each level's `local` fit.
+    """
+
+    slopes: dict[str, tuple[Quantity, ...]]
+    shape: Quantity
+    equal_slopes_p: float | None
+    terms: tuple[str, ...]
+    tau: tuple[float, ...]
+    tail: str
+    n: int
+    intercepts: dict[str, tuple[float, ...]]
+    weights: dict[str, tuple[float, ...]]
+    local: tuple[LocalFit, ...]
+    prediction_error: dict[str, tuple[Quantity, ...]]
+    predictions: dict[str, tuple[Level, ...]]
+    confidence: float
+    replicates: int
+    splits: int
+    seed: int
+    _design: Design
+    _levels: Array  # mirrored to the upper tail, and rising
+    _place: Array  # of each of `tau` among `_levels`
+    _planes: Array  # the estimate, then each resample × (owqae, local) × levels × (intercept, slopes)
+
+    def to_frame(self) -> pd.DataFrame:
+        frame = quantity_frame(
+            ((label, q) for name, label in ESTIMATORS.items() for q in self.slopes[name]), "estimator"
+        )
+        frame.insert(0, "slope of", list(self.terms) * len(ESTIMATORS))
+        return frame.iloc[np.argsort(np.arange(len(frame)) % len(self.terms), kind="stable")].reset_index(drop=True)
+
+
+def tail_regression(
+    y: ArrayLike,
+    covariates: Any,
+    tau: float | Sequence[float] | None = None,
+    *,
+    tail: str | None = None,
+    at: Mapping[str, float | str] | None = None,
+    confidence: float = 0.95,
+    replicates: int | None = None,
+    splits: int | None = None,
+    seed: int = checks.DEFAULT_SEED,
+) -> TailRegression:
+    """Estimate the slopes that several tail quantiles of `y` share.
+
+    Parameters
+    ----------
+    y : array-like
+    covariates : DataFrame, mapping of columns, or array
+        Text and categorical columns are categories. Rows with a missing value are left out.
+    tau : float or sequence of float
+        The levels to pool, P(Y ≤ q). By default 0.95 to 0.99, mirrored in the lower tail, or nearer the middle if
+        the data are few.
+    tail : {"upper", "lower"}
+        By default that of the levels, or else the upper.
+    at : mapping
+        A value of each covariate, at which to predict the quantiles.
+    confidence, replicates, splits, seed
+        Of the paired percentile bootstrap (by default 500 resamples), and the number of halvings that cross-validate
+        (by default 100). Both are fewer for large samples, and 0 turns either off.
+
+    References
+    ----------
+    Wang and Wang (2016).
+    """
+    notes: list[str] = []
+    given = [checks.probability("tau", level) for level in checks.several("tau", tau)]
+    tail = tail if tail is not None else "lower" if given and np.mean(given) < 0.5 else "upper"
+    flip = Flip.onto("upper", tail)
+    design = Design.of(y, covariates, flip.sign, notes)
+    problem, n = design.problem, design.problem.y.size
+    given = _checked_levels(given, flip, n, len(design.terms), notes)
+    levels, place = np.unique([flip.level(level) for level in given], return_inverse=True)
+    confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
+    replicates = affordable(500, 4 * n) if replicates is None else checks.replicates(replicates)
+    splits = int(np.clip(2e6 / n, 20, 100)) if splits is None else checks.integer("splits", splits, 0, 10_000)
+    if at is not None:
+        design.row(at)
+
+    fits = estimators.combined(problem, levels)
+
+    def resample(rng: np.random.Generator, count: int) -> Array:
+        problems = (problem.weighted(np.bincount(rng.integers(0, n, n), minlength=n)) for _ in range(count))
+        blank = np.full(estimates.size, np.nan)
+        return np.array(
+            [_packed(estimators.combined(p, levels, fits)) if estimators.identified(p) else blank for p in problems]
+        )
+
+    estimates = _packed(fits)
+    draws = (
+        bootstrap(resample, replicates, seed, size=2 * n, task="Resampling")
+        if replicates
+        else np.empty((0, estimates.size))
+    )
+    count_failures(draws[:, 1:], notes)
+    table, p = np.r_[[estimates], draws], len(design.terms)
+    pooled = design.slopes(table[:, 1 : 1 + 5 * p].reshape(-1, 5, p))
+    planes = table[:, 1 + 5 * p :].reshape(-1, 2, levels.size, 1 + p)
+
+    def described(rows: Array) -> tuple[Quantity, ...]:
+        return tuple(summarise(column[0], column[1:], confidence) for column in rows.T)
+
+    def at_zero(intercepts: Array, slopes: Array) -> Array:
+        return design.predicted(intercepts, slopes, np.zeros(p))
+
+    p_value, shape = estimators.equal_slopes(problem, levels, fits.local), np.nan_to_num(fits.shape)
+    notes += _doubts(design, levels, fits, p_value)
+    errors = (
+        abs(design.unit) * estimators.prediction_errors(problem, levels, fits, splits, seed)
+        if splits
+        else np.empty((0, 6, 1))
+    )
+    errors = errors[np.isfinite(errors).all(axis=(1, 2))]
+    result = TailRegression(
+        slopes={name: described(pooled[:, j]) for j, name in enumerate(ESTIMATORS)},
+        shape=summarise(shape, draws[:, 0] + 0 * fits.shape, confidence),
+        equal_slopes_p=p_value,
+        terms=design.terms,
+        tau=tuple(given),
+        tail=tail,
+        n=n,
+        intercepts={
+            name: tuple(at_zero(fits.intercepts[name], fits.slopes[name])[place].tolist()) for name in ESTIMATORS
+        },
+        weights={name: tuple(w[place].tolist()) for name, w in weights(levels, min(shape, 5)).items()},
+        local=tuple(
+            LocalFit(
+                level,
+                float(at_zero(fits.local[k, 0], fits.local[k, 1:])),
+                described(design.slopes(planes[:, 1, k, 1:])),
+                abs(design.unit) * float(problem.losses(levels[[k]], fits.local[k, :1], fits.local[k, 1:])[0]),
+            )
+            for level, k in zip(given, place, strict=True)
+        ),
+        prediction_error={
+            name: tuple(
+                Quantity(float(e.mean()), se=float(e.std(ddof=1) / math.sqrt(e.size))) for e in errors[:, j, place].T
+            )
+            for j, name in enumerate(("local", *ESTIMATORS) if len(errors) > 1 else ())
+        },
+        predictions={},
+        confidence=confidence,
+        replicates=replicates,
+        splits=splits,
+        seed=seed,
+        notes=tuple(notes),
+        _design=design,
+        _levels=levels,
+        _place=place,
+        _planes=planes,
+    )
+    return result if at is None else with_predictions(result, at)
+
+
+def _packed(fits: Fits) -> Array:
+    pooled = np.column_stack([fits.intercepts["owqae"], np.tile(fits.slopes["owqae"], (len(fits.local), 1))])
+    return np.concatenate(
+        [[fits.shape], *(fits.slopes[name] for name in ESTIMATORS), pooled.ravel(), fits.local.ravel()]
+    )
+
+
+def with_predictions(result: TailRegression, at: Mapping[str, float | str]) -> TailRegression:
+    design, row = result._design, result._design.row(at)
+    values = design.predicted(result._planes[..., 0], result._planes[..., 1:], row)[..., result._place]
+    predictions = {
+        name: tuple(
+            Level(**vars(summarise(column[0], column[1:], result.confidence)), p=level)
+            for level, column in zip(result.tau, values[:, j].T, strict=True)
+        )
+        for j, name in enumerate(("owqae", "local"))
+    }
+    x, standard = design.problem.x, (row - design.centres) / design.scales
+    outside = np.array(design.terms)[(standard < x.min(axis=0) - 1e-9) | (standard > x.max(axis=0) + 1e-9)]
+    notes = [f"The prediction is an extrapolation: {term} lies outside the data." for term in outside]
+    return replace(result, predictions=predictions, notes=(*result.notes, *notes))
+
+
+def rarest_share(n: int, terms: int) -> float:
+    """The least share beyond a level that leaves more points there than the plane has coefficients."""
+    return (terms + 2) / n
+
+
+def _checked_levels(given: list[float], flip: Flip, n: int, terms: int, notes: list[str]) -> list[float]:
+    rarest = rarest_share(n, terms)
+    if not given:
+        checks.enough(n, 3 * (terms + 2), f"a tail regression on {terms} terms", what="complete rows")
+        outer = math.ceil(100 * rarest - 1e-9)
+        given = sorted(flip.level((100 - outer - step) / 100) for step in range(5))
+        notes += [f"With {n:,} rows, the levels were moved inwards, to {given[0]:g} to {given[-1]:g}."] * (outer > 1)
+    upper = [flip.level(level) for level in given]
+    if min(upper) < 0.5:
+        raise TailcoreError(
+            f"Levels for this tail must be at {'least' if flip.sign > 0 else 'most'} 0.5: a level is P(Y ≤ q)."
+        )
+    if len({round(level, 9) for level in upper}) < len(upper):
+        raise TailcoreError("A level is repeated. Give each once.")
+    if 1 - max(upper) < rarest - 1e-12:
+        digits = 1 - math.floor(math.log10(rarest))
+        would_do = flip.level(round(1 - math.ceil(rarest * 10**digits) / 10**digits, digits))
+        raise TailcoreError(
+            f"Too few points lie beyond the level {flip.level(max(upper)):g}: about {n * (1 - max(upper)):.1f}, where "
+            f"{terms + 2} are needed. With {n:,} rows, a level of {would_do:g} would do."
+        )
+    return given
+
+
+def _doubts(design: Design, levels: Array, fits: Fits, p_value: float | None) -> list[str]:
+    notes, (x, y) = [], (design.problem.x, design.problem.y)
+    if p_value is not None and p_value < 0.05:
+        notes.append(
+            f"The test rejects a common slope (p = {p_value:.2g}). Pool a narrower range, or use each level's own fit."
+        )
+    if p_value is None and levels.size > 1:
+        notes.append("There is no equal-slopes test: ties or too few points leave the tail without a density.")
+    if np.isnan(fits.shape):
+        notes.append(
+            "Too few distinct residuals lie beyond the 5% plane to estimate the shape, so the weights assume 0."
+        )
+    if (beyond := y.size * (1 - levels[-1])) < 5 * (1 + x.shape[1]):
+        notes.append(
+            f"Only about {beyond:.0f} points lie beyond the last level, so the intervals and the test are rough."
+        )
+    top = np.sort(y)[-max(20, int(y.size * (1 - levels[0]))) :]
+    if np.unique(top).size < min(top.size / 5, 20):
+        notes.append("The response is heavily tied in this tail, so slopes can stick at 0 and intervals be too narrow.")
+    for term, column in zip(design.terms, x.T, strict=True):
+        rare = min(np.sum(column == column.min()), np.sum(column == column.max()))
+        if np.isin(column, [column.min(), column.max()]).all() and rare * (1 - levels[0]) < 2:
+            notes.append(f"{term} rests on only {rare} rows, too few to reach these levels.")
+    return notes
+
+
+def slope_path(result: TailRegression) -> list[Curve]:
+    """Each term's slope from the median to the last usable level, with 95% bands from the sandwich formula."""
+    design, flip = result._design, Flip.onto("upper", result.tail)
+    taus = 1 - np.geomspace(
+        0.5, max(2 * rarest_share(result.n, len(design.terms)), min(0.002, 1 - result._levels[-1])), 40
+    )
+
+    def fit(tau: float) -> Array:
+        slopes = design.problem.solve(np.array([tau]))[1:]
+        root = estimators.influence(design.problem, tau, slopes)
+        se = slopes * np.nan if root is None else np.sqrt(tau * (1 - tau) * (root**2).sum(axis=1))
+        return np.array([design.slopes(slopes), np.abs(design.slopes(se))])
+
+    taus = np.union1d(taus[taus >= 0.5], result._levels)
+    found = np.array(spread(fit, taus.tolist(), "Fitting each level"))
+    return [Curve.normal(flip.level(taus), found[:, 0, j], found[:, 1, j]) for j in range(len(design.terms))]

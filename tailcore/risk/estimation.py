@@ -1,0 +1,143 @@
+"""The three posteriors of one model on one series. Nothing here depends on the VaR level or the horizon."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore.risk.innovations import SkewedT
+from tailcore.risk.model import Model
+from tailcore.risk.samplers import Chain, conditional_chain, sample_posterior
+from tailcore.risk.target import Target
+
+POSTERIORS = {"regular": "Regular", "censored": "Censored", "partial": "Partially censored"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to censor and sample. `threshold` is a return that replaces the quantile; `regular` is θ₁."""
+
+    model: Model
+    censor_quantile: float
+    threshold: float | None = None
+    time_varying: bool = False
+    regular: tuple[str, ...] = ()
+    draws: int = 10_000
+    seed: int = checks.DEFAULT_SEED
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`effective_draws` and `r_hat` are the worst over the parameters."""
+
+    acceptance_rate: float
+    effective_draws: float
+    r_hat: float
+    components: int
+    _theta: Array
+    _points: Array
+
+    @property
+    def failure(self) -> str | None:
+        if self.acceptance_rate >= 0.03 and self.effective_draws >= 25:
+            return None
+        return (
+            f"The sampler failed: it accepted {self.acceptance_rate:.1%} of its proposals, and has "
+            f"{self.effective_draws:.0f} effective draws. Censor less, use more draws, or try a simpler model."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Estimation:
+    """`y`, `limits` and all parameters are in standard units: less `centre`, over `scale`."""
+
+    plan: Plan
+    centre: float
+    scale: float
+    y: Array
+    limits: Array
+    mle: Array
+    posteriors: dict[str, Posterior]
+
+    def own(self, values: Array | float) -> Array:
+        return np.asarray(self.centre + self.scale * values)
+
+    def parameters(self, posterior: str) -> dict[str, Array]:
+        """The draws in the data's units."""
+        named = self.plan.model.named(self.posteriors[posterior]._theta)
+        return {
+            p.name: p.units(named, self.centre, self.scale) if p.units else named[p.name]
+            for p in self.plan.model.parameters
+        }
+
+
+def implied_quantiles(model: Model, theta: Array, y: Array, p: float) -> Array:
+    """The p-quantile of each value given its past, under one set of parameters."""
+    mean, variance = model.moments(theta[None], y)
+    return np.asarray(mean[0, :-1] + np.sqrt(variance[0, :-1]) * SkewedT(*model.law(theta[None])).quantile(p))
+
+
+def estimate(returns: Array, plan: Plan, censored: bool = True) -> Estimation:
+    """Each posterior has a stream of its own, so leaving out the `censored` two does not change the regular one."""
+    model = plan.model
+    checks.enough(returns.size, model.fewest, f"the model {model.label}", "Use a longer series or a simpler model.")
+    if np.ptp(returns) == 0:
+        raise TailcoreError(f"The series is constant ({returns[0]:g}), so it has no risk to estimate.")
+    centre, scale = float(returns.mean()), float(returns.std(ddof=1))
+    y, streams = (returns - centre) / scale, np.random.default_rng(plan.seed).spawn(3)
+    target = Target(model, y, np.full(y.size, np.inf), plan.regular)
+    mode = target.mode(target.start())
+    mle = target.maximum_likelihood(mode)
+    if plan.time_varying:
+        limits = implied_quantiles(model, mle, y, plan.censor_quantile)
+    else:
+        limit = np.quantile(returns, plan.censor_quantile) if plan.threshold is None else plan.threshold
+        limits = np.full(y.size, (limit - centre) / scale)
+    if censored:
+        needed, purpose = max(5, 3 * len(model.parameters) - 1), f"censoring the model {model.label}"
+        checks.enough(
+            np.unique(y[y < limits]).size, needed, purpose, "Raise the censoring quantile.", "uncensored values"
+        )
+
+    task = "Fitting the regular posterior"
+    regular, candidate = sample_posterior(target, mode, target.curvature(mode), plan.draws, streams[0], task)
+    found = {"regular": _described(regular, target, candidate.df.size)}
+    if censored:
+        target = replace(target, limits=limits)
+        mode = target.mode(mode)
+        task = "Fitting the censored posterior"
+        chain, candidate = sample_posterior(target, mode, target.curvature(mode), plan.draws, streams[1], task)
+        found["censored"] = found["partial"] = _described(chain, target, candidate.df.size)
+        given = np.isin(model.names, plan.regular)
+        if given.all():
+            found["partial"] = found["regular"]
+        elif given.any():
+            chain = conditional_chain(target, candidate, regular.points, given, streams[2])
+            found["partial"] = _described(chain, target, candidate.df.size)
+    return Estimation(plan, centre, scale, y, limits, mle, found)
+
+
+def _described(chain: Chain, target: Target, components: int) -> Posterior:
+    from arviz_stats.base import array_stats
+
+    halves = chain.points[: len(chain.points) // 2 * 2].reshape(2, -1, chain.points.shape[1])
+    with np.errstate(all="ignore"):
+        ess, r_hat = (measure(halves, chain_axis=0, draw_axis=1) for measure in (array_stats.ess, array_stats.rhat))
+    theta = target.natural(chain.points)[0]
+    return Posterior(
+        chain.acceptance, float(np.nan_to_num(ess).min()), float(r_hat.max()), components, theta, chain.points
+    )
+
+
+def split(model: Model, censored_parameters: Sequence[str] | None) -> tuple[str, ...]:
+    """θ₁, from the names in θ₂."""
+    if censored_parameters is None:
+        return model.regular
+    chosen = [
+        checks.choice("A censored parameter", name, model.names)
+        for name in checks.several("censored_parameters", censored_parameters)
+    ]
+    return tuple(name for name in model.names if name not in chosen)

@@ -1,0 +1,240 @@
+"""`risk_forecast`: Value-at-Risk and Expected Shortfall."""
+
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore._common import checks
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore._common.limits import MAX_DRAWS, MAX_HORIZON, MAX_SERIES
+from tailcore._common.resampling import summarise
+from tailcore._common.result import Level, Quantity, Result
+from tailcore._common.text import plural
+from tailcore.extremes.series import in_time_order
+from tailcore.risk import backtest as testing
+from tailcore.risk import models
+from tailcore.risk.estimation import POSTERIORS, Estimation, Plan, Posterior, estimate, split
+from tailcore.risk.measures import ESTIMATORS, MOST_QERMIT_STEPS, Forecaster, from_totals
+
+# The dashboard swaps in an `estimate` that runs in the background and keeps its results.
+ESTIMATE: ContextVar[Callable[[Array, Plan, bool], Estimation]] = ContextVar("estimate", default=estimate)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RiskForecast(Result):
+    """VaR and ES are signed as returns, and their `se` is numerical. Parameters are medians with 95% limits.
+
+    `threshold` is None where it varies with time.
+    """
+
+    value_at_risk: tuple[Level, ...]
+    expected_shortfall: tuple[Level, ...]
+    model: str
+    posterior: str
+    horizon: int
+    estimator: str
+    n: int
+    censor_quantile: float
+    threshold: float | None
+    uncensored: int
+    censored_parameters: tuple[str, ...]
+    parameters: dict[str, Quantity]
+    sampler: Posterior
+    backtest: testing.Backtest | None
+    seed: int
+    _estimation: Estimation
+    _returns: Array
+    _dates: Array | None
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "p": var.p,
+                "Value-at-Risk": var.estimate,
+                "VaR error": var.se,
+                "Expected Shortfall": es.estimate,
+                "ES error": es.se,
+            }
+            for var, es in zip(self.value_at_risk, self.expected_shortfall, strict=True)
+        )
+
+
+def risk_forecast(
+    returns: ArrayLike,
+    model: str = "agarch-skew-t",
+    posterior: str = "partial",
+    *,
+    p: float | Sequence[float] = (0.01, 0.05),
+    horizon: int = 1,
+    censor_quantile: float | None = None,
+    threshold: float | None = None,
+    time_varying: bool = False,
+    censored_parameters: Sequence[str] | None = None,
+    estimator: str = "auto",
+    in_sample: int | None = None,
+    dates: ArrayLike | None = None,
+    draws: int = 10_000,
+    seed: int = checks.DEFAULT_SEED,
+) -> RiskForecast:
+    """Forecast the left tail of the sum of the next `horizon` returns.
+
+    Parameters
+    ----------
+    returns : array-like
+        Oldest first, unless `dates` give the order.
+    model : {"iid", "ar1", "agarch-skew-t", "gas-skew-t", "gas-t"}
+    posterior : {"regular", "censored", "partial"}
+    p : float or sequence of float
+        0.01 is the 99% VaR.
+    censor_quantile, threshold : float
+        Returns below this quantile, or below this return, are uncensored. By default the quantile is 0.1 for the
+        normal models and 0.3 for the others.
+    time_varying : bool
+        Take the quantile of each return's maximum-likelihood distribution given its past, not of the sample.
+    censored_parameters : sequence of str
+        θ₂, which the partial posterior censors. By default the paper's: all but the dynamics.
+    estimator : {"auto", "exact", "direct", "qermit"}
+        "auto" is exact at horizon 1, QERMit up to 20, and direct simulation beyond.
+    in_sample : int
+        Adds a backtest, from a separate fit to this many first returns.
+    draws, seed : int
+
+    References
+    ----------
+    Borowska, Hoogerheide, Koopman and van Dijk (2020).
+    """
+    notes: list[str] = []
+    x, when = _series(returns, dates, notes)
+    law, posterior = models.load(model), checks.choice("posterior", posterior, POSTERIORS)
+    levels = [checks.number("p", level, 1e-6, 1 - 1e-6, "[]") for level in checks.several("p", p)] or [0.01]
+    horizon, estimator = (
+        checks.integer("horizon", horizon, 1, MAX_HORIZON),
+        checks.choice("estimator", estimator, ESTIMATORS),
+    )
+    if estimator == "auto":
+        estimator = "exact" if horizon == 1 else "qermit" if horizon <= MOST_QERMIT_STEPS else "direct"
+    if horizon > (reach := {"exact": 1, "qermit": MOST_QERMIT_STEPS}.get(estimator, horizon)):
+        raise TailcoreError(f"The estimator {estimator} reaches a horizon of {reach}, not {horizon}. Use auto.")
+    if threshold is not None and time_varying:
+        raise TailcoreError("A fixed threshold cannot vary with time. Give a censoring quantile instead.")
+    plan = Plan(
+        law,
+        law.censor_quantile if censor_quantile is None else checks.probability("censor_quantile", censor_quantile),
+        None if threshold is None else checks.number("threshold", threshold),
+        bool(time_varying),
+        split(law, censored_parameters),
+        checks.integer("draws", draws, 1000, MAX_DRAWS),
+        checks.seed(seed),
+    )
+    if in_sample is not None:
+        checks.enough(x.size, law.fewest + 50, f"a backtest of the model {law.label}")
+        in_sample = checks.integer("in_sample", in_sample, law.fewest, x.size - 50)
+    if max(levels) > 0.5:
+        notes.append("A level above 0.5 is in the right tail. For the 99% VaR, use p = 0.01.")
+
+    estimation = ESTIMATE.get()(x, plan, posterior != "regular")
+    sampler = estimation.posteriors[posterior]
+    for needed in {posterior, "regular" if posterior == "partial" and plan.regular else posterior}:
+        if failure := estimation.posteriors[needed].failure:
+            raise TailcoreError(failure)
+    notes += sampler_notes(sampler, posterior)
+    if posterior != "regular" and max(levels) >= np.mean(estimation.y < estimation.limits):
+        notes.append("A level lies among the censored returns, which the fit ignores. Raise the censoring quantile.")
+    var, es = risk_measures(estimation, posterior, levels, horizon, estimator)
+    if any(level.se and level.se > 0.05 * abs(level.estimate) for level in es):
+        notes.append("The shortfall's numerical error is over 5%. Raise the number of draws.")
+    return RiskForecast(
+        value_at_risk=var,
+        expected_shortfall=es,
+        model=model,
+        posterior=posterior,
+        horizon=horizon,
+        estimator=estimator,
+        n=x.size,
+        censor_quantile=plan.censor_quantile,
+        threshold=None if time_varying else float(estimation.own(estimation.limits[0])),
+        uncensored=x.size if posterior == "regular" else int(np.sum(estimation.y < estimation.limits)),
+        censored_parameters=tuple(name for name in law.names if name not in plan.regular),
+        parameters={
+            name: summarise(float(np.median(values)), values, 0.95)
+            for name, values in estimation.parameters(posterior).items()
+        },
+        sampler=sampler,
+        backtest=_backtest(x, in_sample, plan, levels, posterior, notes) if in_sample else None,
+        seed=plan.seed,
+        notes=tuple(notes),
+        _estimation=estimation,
+        _returns=x,
+        _dates=when,
+    )
+
+
+def _series(returns: ArrayLike, dates: ArrayLike | None, notes: list[str]) -> tuple[Array, Array | None]:
+    x, when = in_time_order(returns, dates, notes)
+    if x.size > MAX_SERIES:
+        raise TailcoreError(f"The series has {x.size:,} returns; the limit is {MAX_SERIES:,}. Use its latest part.")
+    if checks.looks_like_prices(x):
+        raise TailcoreError(
+            "These look like prices, not returns: all are positive, and each is close to the one before. Apply the "
+            "log-returns transform (--transform log-returns)."
+        )
+    if when is not None and x.size > 2:
+        steps = np.diff(when.astype(np.int64))
+        if gaps := int(np.sum(steps > max(8 * np.median(steps), 5 * 86400))):
+            notes.append(f"The dates have {plural(gaps, 'long gap')}. The returns on either side count as consecutive.")
+        if repeats := int(np.sum(steps == 0)):
+            notes.append(f"{plural(repeats, 'row')} repeat a date. If the file holds several series, filter to one.")
+    if x.size and (tied := np.unique(x, return_counts=True)[1].max() / x.size) > 0.15:
+        notes.append(f"{tied:.0%} of the returns are the same value, which a continuous model fits badly.")
+    return x, when
+
+
+def sampler_notes(sampler: Posterior, name: str) -> list[str]:
+    if sampler.acceptance_rate >= 0.15 and sampler.effective_draws >= 200 and sampler.r_hat <= 1.05:
+        return []
+    return [
+        f"The {POSTERIORS[name].lower()} chain mixes poorly: acceptance {sampler.acceptance_rate:.0%}, "
+        f"{sampler.effective_draws:.0f} effective draws, R-hat {sampler.r_hat:.2f}. Its numbers are rough."
+    ]
+
+
+def risk_measures(
+    estimation: Estimation, posterior: str, levels: Sequence[float], horizon: int, estimator: str
+) -> tuple[tuple[Level, ...], tuple[Level, ...]]:
+    forecaster, rng = Forecaster.of(estimation, posterior), np.random.default_rng([estimation.plan.seed, horizon])
+    if estimator == "exact":
+        rows = [forecaster.exact(p) for p in levels]
+    else:
+        paths = (
+            forecaster.direct(horizon, rng) if estimator == "direct" else forecaster.qermit(horizon, max(levels), rng)
+        )
+        rows = [from_totals(*paths, p) for p in levels]
+    scale, drift = estimation.scale, horizon * estimation.centre
+    var, es = (
+        tuple(
+            Level(float(drift + scale * row[j]), se=float(scale * row[j + 1]), p=p)
+            for p, row in zip(levels, rows, strict=True)
+        )
+        for j in (0, 2)
+    )
+    return var, es
+
+
+def _backtest(
+    x: Array, in_sample: int, plan: Plan, levels: list[float], posterior: str, notes: list[str]
+) -> testing.Backtest | None:
+    try:
+        estimation = ESTIMATE.get()(x[:in_sample], plan, True)
+        for name, sampler in estimation.posteriors.items():
+            if sampler.failure:
+                raise TailcoreError(sampler.failure)
+            notes += [f"In the backtest: {note}" for note in sampler_notes(sampler, name)]
+    except TailcoreError as error:
+        notes.append(f"There is no backtest. {error}")
+        return None
+    return testing.backtest(estimation, x, levels, posterior)
