@@ -46,8 +46,9 @@ with page.advanced, display.row():
     confidence, replicates, seed = page.confidence(), page.replicates(), page.seed()
 
 
-def pool() -> None:
-    page.set(tau=np.unique(np.linspace(*st.session_state["pooled"], 5).round(6)).tolist())
+def pool(key: str) -> None:
+    low, high = st.session_state[key]
+    page.set(tau=np.unique(np.linspace(low, high, 5).round(6)).tolist())
 
 
 with page.body():
@@ -84,10 +85,16 @@ with page.body():
         usable = [
             s if tail == "lower" else round(1 - s, 6) for s in SHARES if s >= rarest_share(result.n, len(result.terms))
         ]
-        ends = st.session_state["pooled"] = min(result.tau), max(result.tau)
+        ends = min(result.tau), max(result.tau)
         help = "Five evenly spaced levels between the two ends."
         st.select_slider(
-            "Range of levels to pool", sorted({*usable, *ends}), ends, key="pooled", on_change=pool, help=help
+            "Range of levels to pool",
+            sorted({*usable, *ends}),
+            ends,
+            key=f"pooled {ends}",
+            on_change=pool,
+            args=(f"pooled {ends}",),
+            help=help,
         )
     with charts:
         paths = page.remember(("paths", tail, result.tau), lambda: slope_path(result))
@@ -95,7 +102,7 @@ with page.body():
         display.charts(drawn[:2])
         display.notes(run.notes)
         display.charts([drawn[2], *regression.weight_charts(result)], 3)
-        left, right = st.columns([3, 2], gap="medium")
+        left, right = st.columns(2, gap="medium")
         with left:
             display.tables(tables, "Slopes")
         with right:

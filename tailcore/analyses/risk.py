@@ -89,7 +89,8 @@ def evidence(run: Run) -> Evidence:
     caption += f" The last {size:,} are drawn." * (size < result.n - 1)
     forecasters = {name: Forecaster.of(fit, name) for name in usable}
     values = {name: forecaster.exact(p)[0] for name, forecaster in forecasters.items()}
-    x = np.linspace(*(forecasters[usable[0]].exact(level)[0] for level in (p / 50, min(max(0.15, 2 * p), 0.9999))), 80)
+    ends = [f.exact(level)[0] for f in forecasters.values() for level in (p / 20, min(max(0.1, 2 * p), 0.9999))]
+    x = np.linspace(min(ends), max(ends), 80)
     densities = {name: forecaster.density(x) / fit.scale for name, forecaster in forecasters.items()}
     draws = {name: fit.parameters(name) for name in usable}
     charts = [

@@ -25,7 +25,7 @@ def series(
     x, y = x[-size:], returns[-size:]
     layers = [Layer("line", x, y, colour=GREY, size=0.7, opacity=0.7)]
     layers += [Layer("line", x, line, name, colour, size=1.5) for name, colour, line in lines]
-    layers.append(Layer("points", x[y < lines[-1][2]], y[y < lines[-1][2]], f"Below: {lines[-1][0]}", RED))
+    layers.append(Layer("points", x[y < lines[-1][2]], y[y < lines[-1][2]], "Violations", RED))
     return Chart(title, axis, Axis(label), layers, caption, wide=True)
 
 

@@ -117,7 +117,8 @@ def banded(
                     chosen.append((k, i))
         if len(chosen) == size:
             corner, values = np.eye(levels + p), theta.copy()
-            for j in np.flatnonzero(basis >= 0):
-                corner[j], values[j] = z[basis[j]], table[0, basis[j]]
+            for j in range(levels + p):
+                if basis[j] >= 0:
+                    corner[j], values[j] = z[basis[j]], table[0, basis[j]]
             return np.linalg.solve(corner, values), True
     return start, False

@@ -108,7 +108,7 @@ def compare(estimation: Estimation, returns: Array) -> tuple[Comparison, ...]:
     y, size = (returns - estimation.centre) / estimation.scale, estimation.y.size
     constant = [np.full(y.size - size, np.quantile(estimation.y, level)) for level in SCORE_LEVELS]
     varying = [implied_quantiles(estimation.plan.model, estimation.mle, y, level)[size:] for level in SCORE_LEVELS]
-    x, scores = np.column_stack([y[size:], *constant, *varying]), {}
+    x, scores = np.column_stack([y[size:], *constant, *varying]), dict[str, Array]()
     for name in estimation.posteriors:
         report("Scoring the forecasts", len(scores) / 3)
         cdf, density = predictive(estimation, name, y, x, 2000)

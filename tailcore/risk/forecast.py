@@ -184,7 +184,7 @@ def _series(returns: ArrayLike, dates: ArrayLike | None, notes: list[str]) -> tu
             "log-returns transform (--transform log-returns)."
         )
     if when is not None and x.size > 2:
-        steps = np.diff(when.astype(np.int64))
+        steps: Array = np.diff(when.astype(np.int64))
         if gaps := int(np.sum(steps > max(8 * np.median(steps), 5 * 86400))):
             notes.append(f"The dates have {plural(gaps, 'long gap')}. The returns on either side count as consecutive.")
         if repeats := int(np.sum(steps == 0)):

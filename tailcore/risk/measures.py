@@ -14,13 +14,15 @@ from tailcore.risk.mixtures import Mixture
 from tailcore.risk.target import in_chunks
 
 ESTIMATORS = ("auto", "exact", "direct", "qermit")
-_BATCHES = 40
 _OWN_SHARE = 0.1  # of QERMit's innovations, drawn from the model itself so that no weight exceeds 10
 MOST_QERMIT_STEPS = 20
 
 
 def _error(values: Array) -> float:
-    return float(np.std([part.mean() for part in np.array_split(values, _BATCHES)], ddof=1) / np.sqrt(_BATCHES))
+    """The standard error of a chain's mean. Few batches give a noisy figure, and many miss a slow drift: take the
+    larger."""
+    means = ([part.mean() for part in np.array_split(values, count)] for count in (20, 200))
+    return max(float(np.std(batch, ddof=1) / np.sqrt(len(batch))) for batch in means)
 
 
 @dataclass(frozen=True, eq=False)
