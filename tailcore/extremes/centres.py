@@ -84,14 +84,16 @@ class Parametric:
             rows = np.column_stack([eta, c, sd, -sd * ab / bb, bb**-0.5])
             return f[0] + np.log(2 * np.pi * sd / np.sqrt(bb)), rows
 
-    def draw(
-        self, u: float, below: int, row: Array, count: int, rng: np.random.Generator
-    ) -> tuple[Array, Array, Array]:
-        a, b = rng.standard_normal((2, count)) / np.sqrt(rng.chisquare(_DF, count) / _DF)
-        eta, c = row[0] + row[2] * a, row[1] + row[3] * a + row[4] * b
-        proposal = -(_DF / 2 + 1) * np.log1p((a * a + b * b) / _DF) - math.log(2 * math.pi * row[2] * row[4])
-        weights = self._log_posterior(np.asarray(u), np.asarray(below), eta, c) - proposal
-        return weights, np.exp(self._log_share(c)), np.column_stack([eta, c])
+    def draw(self, u: Array, below: Array, rows: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        a, b = rng.standard_normal((2, u.size)) / np.sqrt(rng.chisquare(_DF, u.size) / _DF)
+        eta, c = rows[:, 0] + rows[:, 2] * a, rows[:, 1] + rows[:, 3] * a + rows[:, 4] * b
+        proposal = -(_DF / 2 + 1) * np.log1p((a * a + b * b) / _DF) - np.log(2 * np.pi * rows[:, 2] * rows[:, 4])
+        if self._weibull:
+            parts = np.split(np.arange(u.size), np.union1d(1 + np.flatnonzero(np.diff(u)), np.arange(500, u.size, 500)))
+            logs = np.concatenate([self._log_posterior(u[at[0]], below[at[0]], eta[at], c[at]) for at in parts])
+        else:
+            logs = self._log_posterior(u, below, eta, c)
+        return logs - proposal, np.exp(self._log_share(c)), np.column_stack([eta, c])
 
     def quantiles(self, u: float, share: Array, parameters: Array, p: Array) -> Array:
         if self._weibull:

@@ -7,6 +7,7 @@ from numpy.polynomial import Legendre, Polynomial, legendre
 
 from tailcore._common.arrays import Array
 from tailcore._common.compiled import kernel
+from tailcore._common.threads import spread
 
 _NODES, _WEIGHTS = legendre.leggauss(5)
 _EDGES = np.r_[np.linspace(0, 1, 13), 0.002, 0.02, 0.97, 0.99, 0.997, 0.9995]
@@ -47,6 +48,15 @@ def _fit(means: Array, edges: Array, basis: Array, start: Array) -> tuple[float,
     return best, beta
 
 
+@kernel
+def _fit_each(means: Array, edges: Array, basis: Array) -> Array:
+    rows, beta = np.empty((means.shape[0], means.shape[1] + 1)), np.zeros(means.shape[1])
+    for i in range(means.shape[0]):
+        rows[i, 0], beta = _fit(means[i], edges[i], basis, beta)
+        rows[i, 1:] = beta
+    return rows
+
+
 class Lindsey:
     """The semiparametric centre of rising values. It has no parameter left to integrate, so its draws are alike."""
 
@@ -58,20 +68,18 @@ class Lindsey:
 
     def fit(self, u: Array, below: Array) -> tuple[Array, Array]:
         """For each threshold: the log-likelihood of the centre and of the split, and a row for `draw`."""
-        x, rows, beta = self._x, np.empty((u.size, self._degree + 1)), np.zeros(self._degree)
-        for i, (width, k) in enumerate(zip(u - x[0], below, strict=True)):
-            means = self._basis @ (self._sums[k - 1] / (k * width ** np.arange(self._degree + 1)))
-            edges = np.sort(np.concatenate([_EDGES, (x[(k * _SHARES).astype(int)] - x[0]) / width]))
-            value, beta = _fit(means, edges, self._basis, beta)
-            rows[i, 0] = k * (value + math.log(k / x.size / width)) + (x.size - k) * math.log(1 - k / x.size)
-            rows[i, 1:] = beta
+        x, width, share = self._x, (u - self._x[0])[:, None], below / self._x.size
+        means = self._sums[below - 1] / (below[:, None] * width ** np.arange(self._degree + 1)) @ self._basis.T
+        inner = (x[np.outer(below, _SHARES).astype(int)] - x[0]) / width
+        edges = np.sort(np.c_[np.tile(_EDGES, (u.size, 1)), inner])
+        parts = np.array_split(np.arange(u.size), 4)
+        rows = np.concatenate(spread(lambda part: _fit_each(means[part], edges[part], self._basis), parts))
+        rows[:, 0] = below * (rows[:, 0] + np.log(share / width[:, 0])) + (x.size - below) * np.log1p(-share)
         return rows[:, 0], rows
 
-    def draw(
-        self, u: float, below: int, row: Array, count: int, rng: np.random.Generator
-    ) -> tuple[Array, Array, Array]:
-        """Log weights, the chance of exceeding u, and parameters."""
-        return np.full(count, row[0]), np.full(count, 1 - below / self._x.size), np.tile(row[1:], (count, 1))
+    def draw(self, u: Array, below: Array, rows: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        """One draw for each of the rising thresholds: its log weight, the chance of exceeding u, and parameters."""
+        return rows[:, 0], 1 - below / self._x.size, rows[:, 1:]
 
     def quantiles(self, u: float, share: Array, parameters: Array, p: Array) -> Array:
         """For draws (rows) at one threshold, the quantiles (columns) as if each level lay in the centre."""

@@ -6,6 +6,7 @@ between the values, and split where the mass lies. Every draw is independent: no
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
@@ -156,41 +157,39 @@ class Mixture:
         chance = 0.8 * mass / mass.sum() + 0.2 * np.sqrt(mass) / np.sqrt(mass).sum()
         counts = np.diff(np.floor(np.r_[0, np.cumsum(chance)] * count + rng.random())).astype(int)
 
-        parts = []
+        cell = np.repeat(np.arange(nodes.size), counts)
+        u, below = nodes[cell], np.searchsorted(self._x, nodes, "right")[cell]
         with np.errstate(all="ignore"):
-            for i in np.flatnonzero(counts):
-                u, size = nodes[i], counts[i]
-                below = int(np.searchsorted(self._x, u, "right"))
-                weights, share, parameters = self._centre.draw(u, below, rows[i], size, rng)
-                tail_weights, shape, scale = self._draw_tail(u, below, tails[i, 0], tails[i, 1], size, rng)
-                weights = weights + tail_weights + math.log(widths[i] / chance[i])
-                across = rng.uniform(cells[i, 0], cells[i, 1], size)
-                parts.append((np.full(size, u), across, shape, scale, share, parameters, weights))
-                report("Drawing from the posterior", i / nodes.size)
-        *columns, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
-        possible = np.isfinite(weights) & np.isfinite(columns[3])
-        if not possible.any():
+            weights, share, parameters = self._centre.draw(u, below, rows[cell], rng)
+            tail_weights, shape, scale = self._draw_tail(u, below, tails[cell, 0], tails[cell, 1], rng)
+            weights = weights + tail_weights + np.log(widths / chance)[cell]
+        if not (possible := np.isfinite(weights) & np.isfinite(scale)).any():
             raise TailcoreError("No draw had any posterior weight. Try another centre or range for the threshold.")
-        weights = np.exp(weights[possible] - weights[possible].max())
-        node, across, shape, scale, share, parameters = (column[possible] for column in columns)
-        return Draws(node, across, shape, scale, share, parameters, weights / weights.sum(), self._centre, grid_error)
+        columns = u, rng.uniform(cells[cell, 0], cells[cell, 1]), shape, scale, share, parameters
+        u, across, shape, scale, share, parameters = (column[possible] for column in columns)
+        return Draws(
+            u, across, shape, scale, share, parameters, special.softmax(weights[possible]), self._centre, grid_error
+        )
 
     def _draw_tail(
-        self, u: float, below: int, centre: float, sd: float, count: int, rng: np.random.Generator
+        self, u: Array, below: Array, centre: Array, sd: Array, rng: np.random.Generator
     ) -> tuple[Array, Array, Array]:
-        """Log weights under the Jeffreys prior, shapes and scales."""
-        y, weights, top = self._excesses(u, below)
+        """At each of the rising thresholds: a log weight under the Jeffreys prior, a shape and a scale."""
+        count, top = u.size, self._x[-1] - u
         a, student = self._x.size - below - 1, rng.standard_t(_DF, count)
         t = centre + sd * student
-        t = np.where((t > -30) & (t < 200), t, np.nan)
-        theta = np.expm1(t)
-        sums = log_sums(y, weights, np.nan_to_num(theta))
+        theta, sums = np.expm1(np.clip(t, -30, 200)), np.empty(count)
+        t[(t < -30) | (t > 200)] = np.nan
+        for start, end in pairwise([0, *(1 + np.flatnonzero(np.diff(u))), count]):
+            y, weights, _ = self._excesses(u[start], below[start])
+            sums[start:end] = log_sums(y, weights, theta[start:end])
+            report("Drawing from the posterior", end / count)
         # The shape must be above −1/2, where the prior has a pole. Squaring the uniform draws more often near it.
         allowed, v = special.gammaincc(a, np.maximum(-2 * theta * sums, 0)), rng.random(count)
         near = allowed < 0.999
         scale = sums / special.gammainccinv(a, allowed * (1 - np.where(near, v * v, v)))
         shape = theta * scale
         prior = np.log(allowed * np.where(near, 2 * v, 1) / ((1 + shape) * np.sqrt(1 + 2 * shape)))
-        proposal = -(_DF + 1) / 2 * np.log1p(student**2 / _DF) - math.log(sd)
-        evidence = t - theta * sums - a * np.log(sums) + math.lgamma(a) - (a + 1) * math.log(top)
+        proposal = -(_DF + 1) / 2 * np.log1p(student**2 / _DF) - np.log(sd)
+        evidence = t - theta * sums - a * np.log(sums) + special.gammaln(a) - (a + 1) * np.log(top)
         return evidence + prior - proposal, shape, scale * top

@@ -144,13 +144,9 @@ def backtest(estimation: Estimation, returns: Array, levels: Sequence[float], po
     statistics = np.array([row.diebold_mariano[f"{judged}_vs_regular"] for row in comparisons])
     wins, losses = int(np.sum(statistics > 1.96)), int(np.sum(statistics < -1.96))
     helps = wins >= 2 and not losses
-    verdict = (
-        "Censoring helps"
-        if helps
-        else "Censoring does not help"
-        if wins <= losses
-        else "Censoring does not clearly help"
-    )
+    verdict = "Censoring helps" if helps else "Censoring does not help"
+    if not helps and (wins > losses or statistics.min() > 0):
+        verdict = "Censoring does not clearly help"
     explanation = (
         f"{verdict} on these data: out of sample, the {'partially ' * (judged == 'partial')}censored posterior "
         f"forecasts the left tail significantly better than the regular one at {wins} of 6 thresholds, and worse at "

@@ -1,9 +1,8 @@
 import numpy as np
-import optimize
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from scipy import stats
+from scipy import optimize, stats
 
 from tailcore import TailcoreError, tail_regression
 from tailcore.regression.estimators import bandwidth
