@@ -59,14 +59,14 @@ def quantity_frame(rows: Iterable[tuple[str, Quantity | float | None]], label: s
     return frame
 
 
-def readable(frame: pd.DataFrame) -> pd.DataFrame:
+def readable(frame: pd.DataFrame, digits: int = 5) -> pd.DataFrame:
     """A table as text, rounded for reading, without its empty columns."""
 
     def cell(value: Any) -> str:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
         if isinstance(value, float):
-            return show(value)
+            return show(value, digits)
         return "–" if pd.isna(value) else str(value)
 
     return (frame.dropna(axis="columns", how="all") if len(frame) else frame).astype(object).map(cell)

@@ -37,10 +37,10 @@ def showing_progress() -> Iterator[None]:
             print("\r" + " " * 70 + "\r", end="", file=sys.stderr)
 
 
-def print_tables(tables: Mapping[str, pd.DataFrame]) -> None:
+def print_tables(tables: Mapping[str, pd.DataFrame], digits: int = 5) -> None:
     for title, table in tables.items():
         if len(table):
-            print(f"\n{title}\n{readable(table).to_string(index=False)}")
+            print(f"\n{title}\n{readable(table, digits).to_string(index=False)}")
 
 
 def print_notes(notes: Iterable[str]) -> None:

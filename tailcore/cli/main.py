@@ -10,9 +10,10 @@ import typer
 from tailcore import TailcoreError, __version__
 from tailcore.cli import commands
 from tailcore.cli.dashboard import serve
+from tailcore.cli.study import study
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in commands.ALL:
+for command in (*commands.ALL, study):
     app.command()(command)
 
 

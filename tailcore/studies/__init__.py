@@ -1,1 +1,13 @@
-"""Simulation models, the papers' experiments and the classroom's lessons. Private."""
+"""The papers' experiments. To add one, write a module here with a `STUDY`, and list it in `NAMES`. Private."""
+
+from importlib import import_module
+
+from tailcore._common import checks
+from tailcore.studies.study import Study
+
+NAMES = ("censoring", "design-coverage", "copula", "stable-dependence", "threshold-coverage", "censored-posterior", "regression")
+
+
+def load(name: str) -> Study:
+    study: Study = import_module(f"{__name__}.{checks.choice('The study', name, NAMES).replace('-', '_')}").STUDY
+    return study

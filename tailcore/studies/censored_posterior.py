@@ -1,0 +1,136 @@
+"""Borowska et al., Tables 1, 2 and 8: normal models fitted to split-normal data."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate, product
+
+import numpy as np
+from scipy.special import ndtri
+
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
+from tailcore.risk import models
+from tailcore.risk.backtest import CONTRASTS, compare
+from tailcore.risk.estimation import Estimation, Plan, estimate
+from tailcore.risk.measures import Forecaster, from_totals
+from tailcore.studies.study import Row, Scenario, Study, accuracy, against, mean_and_error
+
+_LEVELS = (0.005, 0.01, 0.05)
+_TABLE_1 = {  # the numerical standard errors of VaR and ES at each level
+    "direct": (0.1050, 0.1328, 0.0813, 0.1003, 0.0429, 0.0524),
+    "qermit": (0.0500, 0.0830, 0.0340, 0.0587, 0.0100, 0.0228),
+}
+_TABLE_2 = {  # for left scales 1, 1.5 and 2: regular against partial, censored against partial, regular against censored
+    100: ((7.379, -1.561, 4.471), (5.868, -2.157, 3.957), (2.137, -2.312, 1.894)),
+    200: ((4.315, -2.041, 2.987), (1.097, -0.924, 1.458), (-0.872, -0.419, -0.739)),
+    500: ((5.261, -1.410, 1.923), (-0.367, -0.135, 0.065), (-1.221, 0.320, -1.370)),
+    1000: ((2.026, -0.857, 1.084), (-0.959, 0.031, -0.778), (-1.648, -0.157, -1.810)),
+}
+_TABLE_8B = {  # the MSE of the 99% and the 95% VaR: regular, censored at the 10% quantile, and censored at 0
+    100: (0.5082, 0.1984, 0.6438, 0.2612, 0.3506, 0.1402),
+    1000: (0.5063, 0.1540, 0.0527, 0.0158, 0.0293, 0.0145),
+    10_000: (0.4787, 0.1369, 0.0098, 0.0031, 0.0091, 0.0029),
+}
+
+
+def split_normal_quantile(left: float, p: Array) -> Array:
+    """An equal mix of two half normals with mean 0: scale `left` below the join, and 1 above."""
+    return np.asarray((left - 1) / math.sqrt(2 * math.pi) + np.where(p < 0.5, left, 1) * ndtri(p))
+
+
+def _autoregression(left: float, n: int, rng: np.random.Generator) -> Array:
+    shocks = split_normal_quantile(left, rng.uniform(1e-15, 1, n + 100))
+    return np.array(list(accumulate(shocks, lambda y, shock: 0.8 * y + shock)))[100:]
+
+
+def fit(y: Array, name: str, draws: int, rng: np.random.Generator, quantile: float = 0.1, at: float | None = None) -> Estimation:
+    model = models.load(name)
+    found = estimate(y, Plan(model, quantile, at, False, model.regular, draws, int(rng.integers(2**32))))
+    for posterior in found.posteriors.values():
+        if posterior.failure:
+            raise TailcoreError(posterior.failure)
+    return found
+
+
+def _precision(n: int, rng: np.random.Generator) -> Array:
+    """One data set throughout: only the simulation changes."""
+    found = fit(_autoregression(2, n, np.random.default_rng(0)), "ar1", 10_000, rng)
+    forecaster = Forecaster.of(found, "partial")
+    exact = np.array([forecaster.exact(p)[::2] for p in _LEVELS])
+    paths = forecaster.direct(1, rng), forecaster.qermit(1, max(_LEVELS), rng)
+    return np.asarray(found.scale * (np.array([[from_totals(*own, p)[::2] for p in _LEVELS] for own in paths]) - exact).ravel())
+
+
+def _precision_rows(n: int, errors: Array) -> list[Row]:
+    rows = []
+    for i, (method, p, measure) in enumerate(product(_TABLE_1, _LEVELS, ("VaR", "ES"))):
+        paper = _TABLE_1[method][i % 6]
+        rows.append(against(accuracy("table 1", f"{method} {measure} {p:g}", errors[:, i], n=n), "rmse", paper, paper / 10))
+    return rows
+
+
+def _forecasts(left: float, n: int, rng: np.random.Generator) -> Array:
+    y = _autoregression(left, n + 1000, rng)
+    return -np.array(list(compare(fit(y[:n], "ar1", 2000, rng), y)[2].diebold_mariano.values()))
+
+
+def _forecast_rows(left: float, n: int, statistics: Array) -> list[Row]:
+    rows = []
+    for (second, first), column, paper in zip(CONTRASTS, statistics.T, _TABLE_2[n][round(2 * left - 2)], strict=True):
+        row: Row = {"model": f"table 2, left scale {left:g}", "estimator": f"{first} vs {second}", "n": n}
+        row |= {"rmse": None, "rmse_se": None}
+        row["diebold_mariano"], row["diebold_mariano_se"] = mean_and_error(column)
+        rows.append(against(row, "diebold_mariano", paper, float(column.std(ddof=1)) / math.sqrt(20)))
+    return rows
+
+
+def _value_at_risk(left: float, n: int, rng: np.random.Generator) -> Array:
+    """From 10,000 simulated returns, as in the paper, whose noise is part of its figures."""
+    y, levels = split_normal_quantile(left, rng.uniform(1e-15, 1, n)), np.array([0.01, 0.05])
+    tenth, zero = fit(y, "iid", 2000, rng), fit(y, "iid", 2000, rng, at=0)
+    errors = []
+    for found, name in ((tenth, "regular"), (tenth, "censored"), (zero, "censored")):
+        forecaster = Forecaster.of(found, name)
+        totals = [forecaster.direct(1, rng)[0] for _ in range(5)]
+        errors.append(found.own(np.quantile(totals, levels)) - split_normal_quantile(left, levels))
+    return np.concatenate(errors)
+
+
+def _value_at_risk_rows(left: float, n: int, errors: Array) -> list[Row]:
+    rows = []
+    for i, (name, p) in enumerate(product(("regular", "censored at 10%", "censored at 0"), (0.01, 0.05))):
+        row = accuracy(f"table 8, left scale {left:g}", f"{name}, VaR {p:g}", errors[:, i], n=n)
+        rows.append(against(row, "mse", _TABLE_8B[n][i] if left == 2 else None, row["mse_se"] * math.sqrt(len(errors) / 100)))
+    return rows
+
+
+def _scenarios(sizes: Sequence[int], levels: Sequence[float]) -> list[Scenario]:
+    if unknown := set(sizes) - set(STUDY.sizes):
+        raise TailcoreError(f"This study's sizes are {', '.join(map(str, STUDY.sizes))}; not {min(unknown)}.")
+    first = [Scenario("table 1", partial(_precision, n), partial(_precision_rows, n)) for n in sizes if n == 1000]
+    second = [
+        Scenario(f"table 2, left scale {left:g}, n = {n}", partial(_forecasts, left, n), partial(_forecast_rows, left, n))
+        for left, n in product((1.0, 1.5, 2.0), sizes)
+        if n in _TABLE_2
+    ]
+    eighth = [
+        Scenario(f"table 8, left scale {left:g}, n = {n}", partial(_value_at_risk, left, n), partial(_value_at_risk_rows, left, n))
+        for left, n in product((1.0, 2.0), sizes)
+        if n in _TABLE_8B
+    ]
+    return first + second + eighth
+
+
+STUDY = Study(
+    "Regular, censored and partially censored posteriors (Borowska et al., Tables 1, 2 and 8)",
+    _scenarios,
+    replicates=100,
+    batch=4,
+    columns=("n", "measure", "ours", "se", "paper", "gap"),
+    sizes=(100, 200, 500, 1000, 10_000),
+    notes=(
+        "A positive Diebold-Mariano statistic favours the first named. Tables 2 and 8 use 2,000 posterior draws.",
+        "The paper's Table 8(a), for left scale 1, is misprinted and is not shown.",
+    ),
+)
