@@ -45,6 +45,10 @@ def caption(text: str) -> None:
     st.html(f'<div class="tc-caption">{escape(text)}</div>')
 
 
+def takeaway(text: str) -> None:
+    st.html(f'<div class="tc-takeaway">{escape(text)}</div>')
+
+
 def answer(headline: Answer) -> None:
     st.html(answer_html(headline))
 

@@ -9,14 +9,16 @@ SECTIONS = {
         "start": "Start",
         "lower-tail": "Lower tail",
         "design-values": "Design values",
+        "regression": "Regression",
+        "risk": "Risk",
+        "study": "Classroom",
+    },
+    "Extremes": {
         "threshold": "Threshold",
         "threshold-posterior": "Threshold posterior",
         "block-maxima": "Block maxima",
-        "tail-dependence": "Tail dependence",
-        "stable-dependence": "Stable dependence",
-        "risk": "Risk",
-        "regression": "Regression",
     },
+    "Joint extremes": {"tail-dependence": "Tail dependence", "stable-dependence": "Stable dependence"},
 }
 TITLES = {name: title for section in SECTIONS.values() for name, title in section.items()}
 

@@ -35,8 +35,12 @@ def study(
     chosen, seed = studies.load(name), checks.seed(seed)
     if p and not chosen.levels:
         raise TailcoreError(f"The study {name} has no level to choose, so --p does not apply.")
-    sizes = [checks.integer("--n", size, 50, 100_000) for size in dict.fromkeys(checks.several("--n", n) or chosen.sizes)]
-    levels = [checks.number("--p", q, 0.001, 0.25, "[]") for q in dict.fromkeys(checks.several("--p", p) or chosen.levels)]
+    sizes = [
+        checks.integer("--n", size, 50, 100_000) for size in dict.fromkeys(checks.several("--n", n) or chosen.sizes)
+    ]
+    levels = [
+        checks.number("--p", q, 0.001, 0.25, "[]") for q in dict.fromkeys(checks.several("--p", p) or chosen.levels)
+    ]
     count = chosen.replicates if replicates is None else checks.integer("--replicates", replicates, 2, MAX_REPLICATES)
     workers = -1 if jobs in (None, -1) else checks.integer("--jobs", jobs, 1, 512)
     everything = chosen.scenarios(sizes, levels)
@@ -52,6 +56,8 @@ def study(
         print(to_json(record | {"results": {"rows": rows}, "notes": notes}))
     else:
         table = pd.DataFrame(rows, columns=["model", "estimator", *chosen.columns, "failed"])
-        print(f"{chosen.title}\nSimulated data, {count:,} replicates. A gap is ours less the paper's, in standard errors.")
+        print(
+            f"{chosen.title}\nSimulated data, {count:,} replicates. A gap is ours less the paper's, in standard errors."
+        )
         console.print_tables({"Results": table.round({"gap": 1, "gain": 1})}, digits=3)
     console.print_notes(notes)

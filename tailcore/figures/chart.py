@@ -97,6 +97,7 @@ class Chart:
     caption: str = ""
     position: int = 0  # where the slider stands
     height: int = 340
+    large: bool = False  # lettering for a projector
     wide: bool = False  # takes a report's whole width
 
 

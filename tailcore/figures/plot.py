@@ -20,7 +20,7 @@ _AXIS = {
     "zeroline": False,
     "automargin": True,
     "ticklabelstandoff": 4,
-    "title": {"standoff": 8, "font": {"size": 13}},
+    "title": {"standoff": 8},
 }
 _TEMPLATE = {
     "layout": {
@@ -52,12 +52,19 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
             shapes += _rules(layer, at)
         else:
             traces += _traces(layer, at)
-    layout = {"template": _TEMPLATE, "xaxis": _axis(chart.x), "yaxis": _axis(chart.y), "shapes": shapes}
+    font = {"size": 17 if chart.large else 13}
+    layout = {
+        "template": _TEMPLATE,
+        "font": font,
+        "xaxis": _axis(chart.x, font),
+        "yaxis": _axis(chart.y, font),
+        "shapes": shapes,
+    }
     return go.Figure(traces, {**layout, **_PAGE, "height": chart.height - 40, "showlegend": False})
 
 
-def _axis(axis: Axis) -> dict[str, Any]:
-    spec: dict[str, Any] = {"title": {"text": literal(axis.title)}, "gridcolor": _GRID}
+def _axis(axis: Axis, font: dict[str, int]) -> dict[str, Any]:
+    spec: dict[str, Any] = {"title": {"text": literal(axis.title), "font": font}, "gridcolor": _GRID}
     if axis.log:
         spec |= {"type": "log", "minorloglabels": "complete", "tickangle": 0}
     if axis.range:

@@ -5,7 +5,15 @@ from importlib import import_module
 from tailcore._common import checks
 from tailcore.studies.study import Study
 
-NAMES = ("censoring", "design-coverage", "copula", "stable-dependence", "threshold-coverage", "censored-posterior", "regression")
+NAMES = (
+    "censoring",
+    "design-coverage",
+    "copula",
+    "stable-dependence",
+    "threshold-coverage",
+    "censored-posterior",
+    "regression",
+)
 
 
 def load(name: str) -> Study:

@@ -44,7 +44,9 @@ def _autoregression(left: float, n: int, rng: np.random.Generator) -> Array:
     return np.array(list(accumulate(shocks, lambda y, shock: 0.8 * y + shock)))[100:]
 
 
-def fit(y: Array, name: str, draws: int, rng: np.random.Generator, quantile: float = 0.1, at: float | None = None) -> Estimation:
+def fit(
+    y: Array, name: str, draws: int, rng: np.random.Generator, quantile: float = 0.1, at: float | None = None
+) -> Estimation:
     model = models.load(name)
     found = estimate(y, Plan(model, quantile, at, False, model.regular, draws, int(rng.integers(2**32))))
     for posterior in found.posteriors.values():
@@ -59,14 +61,18 @@ def _precision(n: int, rng: np.random.Generator) -> Array:
     forecaster = Forecaster.of(found, "partial")
     exact = np.array([forecaster.exact(p)[::2] for p in _LEVELS])
     paths = forecaster.direct(1, rng), forecaster.qermit(1, max(_LEVELS), rng)
-    return np.asarray(found.scale * (np.array([[from_totals(*own, p)[::2] for p in _LEVELS] for own in paths]) - exact).ravel())
+    return np.asarray(
+        found.scale * (np.array([[from_totals(*own, p)[::2] for p in _LEVELS] for own in paths]) - exact).ravel()
+    )
 
 
 def _precision_rows(n: int, errors: Array) -> list[Row]:
     rows = []
     for i, (method, p, measure) in enumerate(product(_TABLE_1, _LEVELS, ("VaR", "ES"))):
         paper = _TABLE_1[method][i % 6]
-        rows.append(against(accuracy("table 1", f"{method} {measure} {p:g}", errors[:, i], n=n), "rmse", paper, paper / 10))
+        rows.append(
+            against(accuracy("table 1", f"{method} {measure} {p:g}", errors[:, i], n=n), "rmse", paper, paper / 10)
+        )
     return rows
 
 
@@ -101,7 +107,9 @@ def _value_at_risk_rows(left: float, n: int, errors: Array) -> list[Row]:
     rows = []
     for i, (name, p) in enumerate(product(("regular", "censored at 10%", "censored at 0"), (0.01, 0.05))):
         row = accuracy(f"table 8, left scale {left:g}", f"{name}, VaR {p:g}", errors[:, i], n=n)
-        rows.append(against(row, "mse", _TABLE_8B[n][i] if left == 2 else None, row["mse_se"] * math.sqrt(len(errors) / 100)))
+        rows.append(
+            against(row, "mse", _TABLE_8B[n][i] if left == 2 else None, row["mse_se"] * math.sqrt(len(errors) / 100))
+        )
     return rows
 
 
@@ -110,12 +118,18 @@ def _scenarios(sizes: Sequence[int], levels: Sequence[float]) -> list[Scenario]:
         raise TailcoreError(f"This study's sizes are {', '.join(map(str, STUDY.sizes))}; not {min(unknown)}.")
     first = [Scenario("table 1", partial(_precision, n), partial(_precision_rows, n)) for n in sizes if n == 1000]
     second = [
-        Scenario(f"table 2, left scale {left:g}, n = {n}", partial(_forecasts, left, n), partial(_forecast_rows, left, n))
+        Scenario(
+            f"table 2, left scale {left:g}, n = {n}", partial(_forecasts, left, n), partial(_forecast_rows, left, n)
+        )
         for left, n in product((1.0, 1.5, 2.0), sizes)
         if n in _TABLE_2
     ]
     eighth = [
-        Scenario(f"table 8, left scale {left:g}, n = {n}", partial(_value_at_risk, left, n), partial(_value_at_risk_rows, left, n))
+        Scenario(
+            f"table 8, left scale {left:g}, n = {n}",
+            partial(_value_at_risk, left, n),
+            partial(_value_at_risk_rows, left, n),
+        )
         for left, n in product((1.0, 2.0), sizes)
         if n in _TABLE_8B
     ]
@@ -125,7 +139,7 @@ def _scenarios(sizes: Sequence[int], levels: Sequence[float]) -> list[Scenario]:
 STUDY = Study(
     "Regular, censored and partially censored posteriors (Borowska et al., Tables 1, 2 and 8)",
     _scenarios,
-    replicates=100,
+    replicates=60,
     batch=4,
     columns=("n", "measure", "ours", "se", "paper", "gap"),
     sizes=(100, 200, 500, 1000, 10_000),

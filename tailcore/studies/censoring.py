@@ -38,7 +38,14 @@ def _replicate(name: str, n: int, p: float, rng: np.random.Generator) -> Array:
 def _rows(name: str, n: int, p: float, errors: Array) -> list[Row]:
     best = int(np.mean(errors[:, 4:] ** 2, axis=0).argmin())
     rows = []
-    for estimator, column in {"empirical": 0, "oracle": 4 + best, "gac": 1, "bac": 2, "average": 3, "standard": 4}.items():
+    for estimator, column in {
+        "empirical": 0,
+        "oracle": 4 + best,
+        "gac": 1,
+        "bac": 2,
+        "average": 3,
+        "standard": 4,
+    }.items():
         row = accuracy(name, estimator, errors[:, column], n=n, p=p)
         gain, gain_se = mean_and_error(errors[:, 0] ** 2 - errors[:, column] ** 2)
         row |= {"r": float(SHARES[column - 4]) if column > 3 else None, "gain": gain / gain_se if gain_se else None}

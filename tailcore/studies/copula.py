@@ -47,7 +47,11 @@ def _rows(family: str, n: int, errors: Array) -> list[Row]:
     for i, column in enumerate(errors.T):
         row = accuracy(f"{family}, {'ranks' if i >= 9 else 'known margins'}", ESTIMATORS[i % 9], column, n=n)
         paper = _PAPER[family][i] / 100 if i < 9 and n == 1000 else None
-        rows.append(against(row, "rmse", paper, row["rmse_se"] * math.sqrt(column.size / 10_000) if family == "gumbel" else None))
+        rows.append(
+            against(
+                row, "rmse", paper, row["rmse_se"] * math.sqrt(column.size / 10_000) if family == "gumbel" else None
+            )
+        )
     return rows
 
 

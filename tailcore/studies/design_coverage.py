@@ -19,7 +19,8 @@ def _replicate(name: str, n: int, p: float, rng: np.random.Generator) -> Array:
 
 def _rows(name: str, n: int, p: float, errors: Array) -> list[Row]:
     return [
-        accuracy(name, method, column, n=n, p=p) | dict(zip(("coverage", "coverage_se"), mean_and_error(column <= 0), strict=True))
+        accuracy(name, method, column, n=n, p=p)
+        | dict(zip(("coverage", "coverage_se"), mean_and_error(column <= 0), strict=True))
         for method, column in zip((*METHODS, "bootstrap"), errors.T, strict=True)
     ]
 

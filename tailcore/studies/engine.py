@@ -50,16 +50,23 @@ def _finished(tasks: list[tuple[Any, ...]], jobs: int, scheduler: str | None) ->
 
                 stack.enter_context(Client(scheduler, timeout=10))
             except ImportError:
-                raise TailcoreError('A scheduler needs Dask. In the project folder, run: pip install ".[dask]"') from None
+                raise TailcoreError(
+                    'A scheduler needs Dask. In the project folder, run: pip install ".[dask]"'
+                ) from None
             except (OSError, ValueError) as error:
                 raise TailcoreError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
             stack.enter_context(joblib.parallel_config(backend="dask"))
-        yield from joblib.Parallel(jobs, return_as="generator_unordered")(joblib.delayed(_work)(*task) for task in tasks)
+        yield from joblib.Parallel(jobs, return_as="generator_unordered")(
+            joblib.delayed(_work)(*task) for task in tasks
+        )
 
 
 def checkpoint_path(folder: Path | None, *identity: object) -> Path:
     if folder is None:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache") / "tailcore"
+        folder = (
+            Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache")
+            / "tailcore"
+        )
     return folder / f"study-{hashlib.sha256(repr((__version__, identity)).encode()).hexdigest()[:16]}.jsonl"
 
 
@@ -84,7 +91,9 @@ def run(
     scheduler: str | None = None,
 ) -> list[Row]:
     """Each finished piece is appended to `checkpoint`, which is removed at the end."""
-    pieces = {s.key: [(s.key, at, min(at + batch, replicates)) for at in range(0, replicates, batch)] for s in scenarios}
+    pieces = {
+        s.key: [(s.key, at, min(at + batch, replicates)) for at in range(0, replicates, batch)] for s in scenarios
+    }
     done = _resume(checkpoint)
     tasks = [(s.replicate, piece, seed) for s in scenarios for piece in pieces[s.key] if piece not in done]
     total = sum(map(len, pieces.values()))
@@ -107,7 +116,9 @@ def run(
         outcomes = [outcome for piece in pieces[scenario.key] for outcome in done[piece]]
         good = [outcome for outcome in outcomes if not isinstance(outcome, str)]
         if failures := [outcome for outcome in outcomes if isinstance(outcome, str)]:
-            notes.append(f"{scenario.key}: {len(failures):,} of {replicates:,} replicates failed. The first: {failures[0]}")
+            notes.append(
+                f"{scenario.key}: {len(failures):,} of {replicates:,} replicates failed. The first: {failures[0]}"
+            )
         if len(good) > 1:
             rows += [row | {"replicates": len(good), "failed": len(failures)} for row in scenario.rows(np.array(good))]
     with suppress(OSError):

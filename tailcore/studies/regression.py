@@ -81,7 +81,7 @@ def _scenarios(sizes: Sequence[int], levels: Sequence[float]) -> list[Scenario]:
 STUDY = Study(
     "Estimates of a common tail slope (Wang and Wang, Tables 3-5)",
     _scenarios,
-    replicates=10_000,
+    replicates=5000,
     batch=500,
     columns=("n", "mse", "mse_se", "paper", "gap"),
     sizes=(500, 1000),

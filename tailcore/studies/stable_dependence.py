@@ -34,7 +34,10 @@ def _replicate(name: str, share: float, at: tuple[float, float], n: int, rng: np
 
 def _rows(name: str, share: float, at: tuple[float, float], n: int, errors: Array) -> list[Row]:
     cells = zip(product(ESTIMATORS, (n * _SHARES).round().astype(int).tolist()), errors.T, strict=True)
-    return [accuracy(f"{name} at {at}, {share:.0%} outliers", estimator, column, n=n, m=m) for (estimator, m), column in cells]
+    return [
+        accuracy(f"{name} at {at}, {share:.0%} outliers", estimator, column, n=n, m=m)
+        for (estimator, m), column in cells
+    ]
 
 
 def _scenarios(sizes: Sequence[int], levels: Sequence[float]) -> list[Scenario]:

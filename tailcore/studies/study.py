@@ -61,5 +61,9 @@ def accuracy(model: str, estimator: str, errors: Array, **labels: Any) -> Row:
 def against(row: Row, measure: str, paper: float | None, paper_se: float | None = 0.0) -> Row:
     """Adds the paper's figure for `measure`, and the gap in standard errors of both. No `paper_se`, no gap."""
     ours, se = row[measure], row[f"{measure}_se"]
-    gap = (ours - paper) / math.hypot(se, paper_se) if paper is not None and paper_se is not None and se + paper_se else None
+    gap = (
+        (ours - paper) / math.hypot(se, paper_se)
+        if paper is not None and paper_se is not None and se + paper_se
+        else None
+    )
     return row | {"measure": measure, "ours": ours, "se": se, "paper": paper, "gap": gap}

@@ -1,0 +1,19 @@
+"""The classroom's lessons, on simulated data. Their names and controls appear in URLs, so those must not change."""
+
+from importlib import import_module
+
+from tailcore.lessons.lesson import Lesson
+
+TITLES = {
+    "censoring": "Censoring",
+    "threshold": "Threshold",
+    "copula": "Wrong copula",
+    "outliers": "Outliers",
+    "risk": "Wrong model",
+    "pooling": "Pooling",
+}
+
+
+def load(name: str) -> Lesson:
+    lesson: Lesson = import_module(f"{__name__}.{name}").LESSON
+    return lesson
