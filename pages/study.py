@@ -82,7 +82,7 @@ def results() -> None:
     charts = [*first, *(lesson.many_samples(good, **settings) if len(good) else [])]
     with st.container(key="classroom"):
         display.charts(
-            [replace(chart, height=400 if len(charts) > 2 else 520, large=True) for chart in charts],
+            [replace(chart, height={4: 300, 3: 420}.get(len(charts), 480), large=True) for chart in charts],
             3 if len(charts) == 3 else 2,
         )
     if running and len(outcomes) >= lesson.replicates:

@@ -72,7 +72,7 @@ class Page(Controls):
         return self.publish(settings, result)
 
     def publish(self, settings: dict[str, Any], result: Any) -> Run:
-        run = Run(self.analysis, self.dataset, plain(settings), result)
+        run = st.session_state["shown"] = Run(self.analysis, self.dataset, plain(settings), result)
         with self._downloads:
             downloads(run)
         return run

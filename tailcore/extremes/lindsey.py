@@ -42,7 +42,10 @@ def _fit(means: Array, edges: Array, basis: Array, start: Array) -> tuple[float,
             continue
         gradient = density @ terms
         curvature = (terms.T * density) @ terms - np.outer(gradient, gradient)
-        step = -np.linalg.solve(curvature + 1e-13 * np.eye(d), gradient)
+        ridged = curvature + 1e-13 * np.eye(d)
+        if not np.isfinite(ridged).all() or np.linalg.det(ridged) == 0:  # the values crowd into one point
+            return -np.inf, np.zeros(d)
+        step = -np.linalg.solve(ridged, gradient)
         if -(step @ gradient) < 1e-12:
             break
     return best, beta

@@ -127,7 +127,7 @@ def threshold_posterior(
     def summary(values: Array) -> Quantity:
         return _summarise(values, sample.weights, confidence)
 
-    found = unit * sample.quantiles(upper, np.arange(sample.weights.size))
+    found = unit * np.clip(sample.quantiles(upper, np.arange(sample.weights.size)), -1e150, 1e150)
     effective = float(1 / np.sum(sample.weights**2))
     notes += _doubts(sample, x, effective, dict(zip(levels, upper, strict=True)))
     for at, level, q in zip(levels, upper, found.T, strict=True):

@@ -21,7 +21,7 @@ _TABLE_1 = {  # the numerical standard errors of VaR and ES at each level
     "direct": (0.1050, 0.1328, 0.0813, 0.1003, 0.0429, 0.0524),
     "qermit": (0.0500, 0.0830, 0.0340, 0.0587, 0.0100, 0.0228),
 }
-_TABLE_2 = {  # for left scales 1, 1.5 and 2: regular against partial, censored against partial, regular against censored
+_TABLE_2 = {  # for left scales 1, 1.5 and 2: regular vs partial, censored vs partial, regular vs censored
     100: ((7.379, -1.561, 4.471), (5.868, -2.157, 3.957), (2.137, -2.312, 1.894)),
     200: ((4.315, -2.041, 2.987), (1.097, -0.924, 1.458), (-0.872, -0.419, -0.739)),
     500: ((5.261, -1.410, 1.923), (-0.367, -0.135, 0.065), (-1.221, 0.320, -1.370)),
