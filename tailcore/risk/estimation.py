@@ -87,7 +87,12 @@ def estimate(returns: Array, plan: Plan, censored: bool = True) -> Estimation:
     if np.ptp(returns) == 0:
         raise TailcoreError(f"The series is constant ({returns[0]:g}), so it has no risk to estimate.")
     centre, scale = float(returns.mean()), float(returns.std(ddof=1))
-    y, streams = (returns - centre) / scale, np.random.default_rng(plan.seed).spawn(3)
+
+    def standard(values: Array) -> Array:
+        """Rounded, since the samplers would turn a last-digit difference between units into another chain."""
+        return np.round((values - centre) / scale, 8)
+
+    y, streams = standard(returns), np.random.default_rng(plan.seed).spawn(3)
     target = Target(model, y, np.full(y.size, np.inf), plan.regular)
     mode = target.mode(target.start())
     mle = target.maximum_likelihood(mode)
@@ -95,7 +100,7 @@ def estimate(returns: Array, plan: Plan, censored: bool = True) -> Estimation:
         limits = implied_quantiles(model, mle, y, plan.censor_quantile)
     else:
         limit = np.quantile(returns, plan.censor_quantile) if plan.threshold is None else plan.threshold
-        limits = np.full(y.size, (limit - centre) / scale)
+        limits = standard(np.full(y.size, limit))
     if censored:
         needed, purpose = max(5, 3 * len(model.parameters) - 1), f"censoring the model {model.label}"
         checks.enough(

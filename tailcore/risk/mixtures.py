@@ -47,10 +47,14 @@ class Mixture:
         return _log_sum(self._components(x)[0])
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """`count` draws, which for a conditional mixture is one for each row."""
+        """`count` draws, which for a conditional mixture is one for each row.
+
+        Their normal scores form a Latin hypercube: each draw has the mixture's law, and their averages vary less.
+        """
         which = (rng.random(count) > np.cumsum(np.exp(self.log_weights), axis=0)[:-1]).sum(axis=0)
         row, df = np.arange(count) % self.centres.shape[1], self.df[which]
-        x = rng.standard_normal((count, self.scales.shape[1]))
+        strata = rng.permuted(np.tile(np.arange(count)[:, None], self.scales.shape[1]), axis=0)
+        x = special.ndtri(np.clip((strata + rng.random(strata.shape)) / count, 1e-16, 1 - 1e-16))
         for h, root in enumerate(np.linalg.cholesky(self.scales)):
             x[which == h] = x[which == h] @ root.T
         return np.asarray(

@@ -13,7 +13,7 @@ from tailcore.risk.mixtures import Mixture
 
 LogDensity = Callable[[Array], Array]
 _BURN_IN, _MOST_COMPONENTS = 1000, 10
-_CONDITIONAL_BURN_IN, _KEPT_PER_RUN = 24, 4
+_BURN_IN_MOVES, _LONGEST_BURN_IN, _KEPT_PER_RUN = 14, 120, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class _Pool:
     def resample(self, count: int) -> tuple[Array, Array, Array]:
         """Points that stand for the posterior, their multiplicities and their log densities."""
         logs = self._logs - self._proposal
-        while np.sum((weights := softmax(logs)) ** 2) * 10 * self._x.shape[1] > 1:
+        while np.sum((weights := softmax(logs)) ** 2) * min(50 * self._x.shape[1], logs.size / 4) > 1:
             logs = logs / 2  # too uneven to fit to: temper them
         copies = np.diff(np.floor(np.r_[0, np.cumsum(weights)] * count + 0.5))
         return self._x[copies > 0], copies[copies > 0], self._logs[copies > 0]
@@ -63,7 +63,9 @@ class _Pool:
         x, copies, logs = self.resample(count)
         order = np.argsort(mixture.log_density(x) - logs)
         worst = order[: max(np.searchsorted(np.cumsum(copies[order]), count / 10), 5 * x.shape[1])]
-        return mixture.extended(x[worst], copies[worst]).refitted(x, copies)
+        extended = mixture.extended(x[worst], np.sqrt(copies[worst]))
+        refitted = extended.refitted(x, copies)
+        return refitted if refitted.df.size > mixture.df.size else extended  # too few draws there yet to refit it
 
 
 def sample_posterior(
@@ -71,8 +73,8 @@ def sample_posterior(
 ) -> tuple[Chain, Mixture]:
     """An independence chain, and its candidate from MitISEM.
 
-    Components are added until the weights' coefficient of variation improves by under 10%. If the chain's own
-    proposals then reveal a region that the candidate misses, they join the pool and the search resumes.
+    Components are added until the weights' coefficient of variation is below 2 and improves by under 10%. If the
+    chain's own proposals then reveal a region that the candidate misses, they join the pool and the search resumes.
     """
     pool, count = _Pool(target, mode.size), 500 * mode.size
     mixture = Mixture.of(np.ones(1), mode[None], scale[None], np.array([5.0]))
@@ -86,7 +88,7 @@ def sample_posterior(
             report(task, mixture.df.size / _MOST_COMPONENTS)
             earlier, mixture = mixture, pool.grown(mixture, count)
             pool.draw(mixture.guarded(), count, rng)
-            if pool.variation(mixture.guarded()) > 0.9 * pool.variation(earlier.guarded()):
+            if 0.9 * pool.variation(earlier.guarded()) < pool.variation(mixture.guarded()) < 2:
                 break
         if attempt:
             mixture = mixture.refitted(*pool.resample(3 * count)[:2])
@@ -119,16 +121,20 @@ def conditional_chain(
     current = regular[::_KEPT_PER_RUN].copy()
     proposal = candidate.conditional(given, current[:, given])
     ratios = target(current) - proposal.log_density(current[:, ~given])
-    kept, accepted, steps = [], [], _CONDITIONAL_BURN_IN + _KEPT_PER_RUN
-    for step in range(steps):
-        report("Drawing the partially censored posterior", step / steps)
+    kept, accepted = list[Array](), list[float]()
+    for step in range(_LONGEST_BURN_IN + _KEPT_PER_RUN):
+        report("Drawing the partially censored posterior", sum(accepted) / _BURN_IN_MOVES)
         trial = current.copy()
         trial[:, ~given] = proposal.sample(len(trial), rng)
         logs = target(trial) - proposal.log_density(trial[:, ~given])
         # A regular draw is only a fallback start: it may lie where the candidate is thin, and would stick.
         move = logs > (ratios + np.log(rng.random(logs.size)) if step else -np.inf)
         current[move], ratios[move] = trial[move], logs[move]
-        if step >= _CONDITIONAL_BURN_IN:
+        accepted.append(float(move.mean()))
+        if sum(accepted) >= _BURN_IN_MOVES or step >= _LONGEST_BURN_IN:
             kept.append(current.copy())
-            accepted.append(move.mean())
-    return Chain(np.stack(kept, axis=1).reshape(-1, given.size)[: len(regular)], float(np.mean(accepted)))
+        if len(kept) == _KEPT_PER_RUN:
+            break
+    return Chain(
+        np.stack(kept, axis=1).reshape(-1, given.size)[: len(regular)], float(np.mean(accepted[-_KEPT_PER_RUN:]))
+    )

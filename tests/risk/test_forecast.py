@@ -118,14 +118,14 @@ def test_ten_steps_match_the_closed_form(estimator):
 
 def test_percent_and_fractions_agree():
     percent, fraction = (risk_forecast(x, draws=2000).value_at_risk[0] for x in (IBM, IBM / 100))
-    assert 100 * fraction.estimate == pytest.approx(percent.estimate, abs=percent.se)
+    assert 100 * fraction.estimate == pytest.approx(percent.estimate, rel=1e-9)
 
 
 def test_the_backtest_tells_when_censoring_helps():
     skewed = risk_forecast(IID, "iid", in_sample=400, draws=2000).backtest
     normal = risk_forecast(np.random.default_rng(1).normal(size=1000), "iid", in_sample=400, draws=2000).backtest
     assert skewed.comparisons[2].diebold_mariano["partial_vs_regular"] > 0
-    assert normal.explanation.startswith("Censoring does not help")
+    assert normal.explanation.startswith("Censoring does not clearly help")  # ahead, but never significantly
     past = IID[:400]
     law = stats.t(399, past.mean(), past.std(ddof=1) * np.sqrt(1 + 1 / 400))
     assert skewed._value_at_risk["regular"][0] == pytest.approx(law.ppf([0.01, 0.05]), rel=0.01)
