@@ -12,7 +12,7 @@ from tailcore._common.progress import report
 from tailcore.risk.mixtures import Mixture
 
 LogDensity = Callable[[Array], Array]
-_BURN_IN, _MOST_COMPONENTS = 1000, 10
+_BURN_IN, _USUAL_COMPONENTS, _MOST_ATTEMPTS = 1000, 10, 6
 _BURN_IN_MOVES, _LONGEST_BURN_IN, _KEPT_PER_RUN = 14, 120, 4
 
 
@@ -83,9 +83,9 @@ def sample_posterior(
         mixture = mixture.refitted(*pool.resample(count)[:2])
         if pool.variation(mixture) < 2:
             break
-    for attempt in range(4):
-        for _ in range(_MOST_COMPONENTS - mixture.df.size):
-            report(task, mixture.df.size / _MOST_COMPONENTS)
+    for attempt in range(_MOST_ATTEMPTS):
+        for _ in range(max(2, _USUAL_COMPONENTS - mixture.df.size)):
+            report(task, mixture.df.size / _USUAL_COMPONENTS)
             earlier, mixture = mixture, pool.grown(mixture, count)
             pool.draw(mixture.guarded(), count, rng)
             if 0.9 * pool.variation(earlier.guarded()) < pool.variation(mixture.guarded()) < 2:
@@ -94,7 +94,7 @@ def sample_posterior(
             mixture = mixture.refitted(*pool.resample(3 * count)[:2])
         candidate = mixture.guarded()
         x, logs = pool.draw(candidate, _BURN_IN + draws, rng)
-        if softmax(logs).max() * logs.size < 40:
+        if softmax(logs).max() * logs.size < 40 * (1 + attempt):  # about how long the chain would stick
             break
     return _independence_chain(x, logs, rng), candidate
 

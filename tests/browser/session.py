@@ -10,6 +10,7 @@ class Session:
     def __init__(self, url):
         self._url, self._http = url, requests.Session()
         self._http.trust_env = False
+        self._http.headers["Connection"] = "close"  # the server drops an idle connection, and browsers retry
         self._http.get(f"{url}/_stcore/health")
         self._connection = connect(
             f"ws{url[4:]}/_stcore/stream", proxy=None, max_size=None, open_timeout=120, ping_interval=None
