@@ -23,7 +23,8 @@ with page.top, display.row():
         block = page.number("length", "Values per block", 365, "For daily values, 365 makes a year.", 1)
     periods = page.numbers("return_period", "Return periods", (10, 100), "In blocks. The longest is the headline.")
 with page.advanced, display.row():
-    drop = page.toggle("drop_incomplete", "Leave out incomplete blocks", False, "They may have missed their extreme.")
+    help = "They may have missed their extreme. Those under half full are always left out."
+    drop = page.toggle("drop_incomplete", "Leave out incomplete blocks", False, help)
     confidence = page.confidence()
 
 with page.body():

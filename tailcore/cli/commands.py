@@ -108,7 +108,7 @@ def block_maxima(
     block: Annotated[str | None, Option(help="year (default with --date), water-year, none, or a length.")] = None,
     return_period: Periods = None,
     tail: Tail = None,
-    drop_incomplete: Annotated[bool, Option("--drop-incomplete", help="Leave out incomplete blocks.")] = False,
+    drop_incomplete: Annotated[bool, Option("--drop-incomplete", help="Even those over half full.")] = False,
     confidence: Confidence = None,
 ) -> Settings:
     """Return levels from the maximum of each block."""

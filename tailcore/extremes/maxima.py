@@ -75,7 +75,7 @@ def block_maxima(
         In blocks. By default 10 and 100.
     tail : {"upper", "lower"}
     drop_incomplete : bool
-        Incomplete blocks are always flagged. This also leaves them out.
+        Incomplete blocks are always flagged, and left out if under half full. This leaves out the others too.
     confidence : float
         Of the profile-likelihood intervals.
     """
@@ -91,12 +91,7 @@ def block_maxima(
     block = ("none" if when is None else "year") if block is None else block
     blocks = _split(flip.values(x), when, block, notes)
     unit = "year" if block in ("year", "water-year") else "block"
-    incomplete = blocks.labels[~blocks.complete].tolist()
-    if incomplete:
-        effect = "They were left out." if drop_incomplete else "They were kept, though they may miss their extreme."
-        listed = ", ".join(map(str, incomplete[:10])) + " …" * (len(incomplete) > 10)
-        notes.append(f"{plural(len(incomplete), f'incomplete {unit}')}: {listed}. {effect}")
-    maxima = blocks.maxima[blocks.complete] if drop_incomplete else blocks.maxima
+    maxima = blocks.maxima[_fitted(blocks, drop_incomplete, unit, notes)]
     checks.enough(maxima.size, FEWEST, "a fit", "Use shorter blocks, or peaks over a threshold.", "blocks")
     if (distinct := np.unique(maxima).size) < 4:
         raise TailcoreError(f"The extremes are tied: they take only {plural(distinct, 'value')}, and a fit needs 4.")
@@ -120,13 +115,26 @@ def block_maxima(
         block=block,
         period_unit=unit,
         blocks=maxima.size,
-        incomplete_blocks=tuple(incomplete),
+        incomplete_blocks=tuple(blocks.labels[~blocks.complete].tolist()),
         confidence=confidence,
         notes=(*notes, *shape_notes(fit.parameters[2])),
         _blocks=blocks,
         _fit=fit,
         _flip=flip,
     )
+
+
+def _fitted(blocks: Blocks, drop_incomplete: bool, unit: str, notes: list[str]) -> Array:
+    """Which blocks are used. The extreme of a mere fragment is so low that it can turn the sign of the shape."""
+    used = blocks.complete | ((not drop_incomplete) & (blocks.counts >= np.median(blocks.counts) / 2))
+    for which, effect in (
+        (~used, "left out" if drop_incomplete else "under half full, so left out"),
+        (used & ~blocks.complete, "kept, though the true extreme may be missing"),
+    ):
+        if labels := blocks.labels[which].tolist():
+            listed = ", ".join(map(str, labels[:10])) + " …" * (len(labels) > 10)
+            notes.append(f"{plural(len(labels), f'incomplete {unit}')} ({listed}): {effect}.")
+    return np.asarray(used)
 
 
 def _split(x: Array, when: Array | None, block: str | int, notes: list[str]) -> Blocks:

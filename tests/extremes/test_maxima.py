@@ -51,6 +51,14 @@ def test_blocks():
     assert fixed.shape == block_maxima(x[:10500].reshape(-1, 500).max(axis=1)).shape
 
 
+def test_a_fragment_of_a_block_is_left_out_and_reported():
+    rain = data("rain.csv").rain_mm.to_numpy()  # 48 years and 11 days
+    fit = block_maxima(rain, block=365)
+    assert fit.shape == block_maxima(rain[: 48 * 365], block=365).shape
+    assert fit.incomplete_blocks == (49,)
+    assert "under half full, so left out" in fit.notes[0]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [({"block": "year"}, "need dates"), ({"block": 20}, "Too few blocks"), ({"return_period": 1}, "longer than one")],
