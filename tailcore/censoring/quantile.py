@@ -120,12 +120,13 @@ def censored_quantile(
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
     replicates = affordable(5000, x.size) if replicates is None else checks.replicates(replicates)
     model = CensoredModel.of(x, family, tail)
+    r = None if r is None else _share("r", r)
     if r is not None and method != "fixed":
         notes.append(f'The given r was not used: the method "{method}" sets r itself.')
 
     draws = None
     if method == "fixed":
-        shares = np.array([choice.usual_r(model.tail_probability(p)) if r is None else _share("r", r)])
+        shares = np.array([choice.usual_r(model.tail_probability(p)) if r is None else r])
     elif method == "gac":
         checks.enough(model.n, 21, "the graphical rule", "Set r by hand.")
         curve = choice.gac(model, p, span, cutoff)

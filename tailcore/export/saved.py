@@ -18,6 +18,7 @@ from tailcore.export.summary import summary
 
 FORMAT, FORMAT_VERSION = "tailcore-analysis", 1
 _TOLERANCE = 1e-8  # leaves room for another machine's rounding, and for no edit that matters
+_SE_TOLERANCE = 1e-5  # standard errors come from numerical derivatives, which magnify that rounding
 _PROSE = ("explanation", "notes")  # wording may improve between releases
 
 
@@ -104,5 +105,5 @@ def _differences(path: str, old: Any, new: Any) -> Iterator[str]:
             yield from _differences(f"{path}[{i}]", *pair)
     elif old != new:
         floats = isinstance(old, float) and isinstance(new, float)
-        if not (floats and math.isclose(old, new, rel_tol=_TOLERANCE)):
+        if not (floats and math.isclose(old, new, rel_tol=_SE_TOLERANCE if path.endswith(".se") else _TOLERANCE)):
             yield f"{path}: saved {old!r:.60}, now {new!r:.60}"

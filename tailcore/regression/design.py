@@ -33,7 +33,7 @@ class Design:
         y, categories, columns = checks.column("y", response), dict[str, list[str] | None](), dict[str, Array]()
         table = checks.named_columns("covariates", covariates) if covariates is not None else {}
         if not table:
-            raise TailcoreError("Regression needs at least one covariate (--covariate).")
+            raise TailcoreError("Regression needs at least one covariate: another column, to explain the response.")
         if (rows := len(next(iter(table.values())))) != y.size:
             raise TailcoreError(f"There are {y.size:,} responses but {rows:,} rows of covariates.")
         keep = checks.present(

@@ -65,7 +65,8 @@ def banded(
     """Intercepts and slopes, and whether they are optimal (Portnoy and Koenker, 1997).
 
     A residual from `start` outside its level's band is assumed to keep its sign; any that does not joins the band.
-    The `jitter` breaks ties, and is removed once the interpolated points are known.
+    The `jitter` breaks ties, and is removed once the interpolated points are known. A faint tilt picks one of
+    several minima, which the start or a machine's rounding would otherwise decide.
     """
     (n, p), levels = x.shape, taus.size
     residuals = y - x @ start[levels:]
@@ -90,6 +91,7 @@ def banded(
             if side[i] == 0:
                 chosen.append((k, i))
     pull[levels:] = forces @ x
+    pull -= 1e-10 * counts.sum() * weights.sum() / np.sqrt(np.arange(levels + p) + np.pi)
     theta, allowed = start, 4 * len(chosen) + 100
     while 0 < len(chosen) <= allowed:
         size = len(chosen)

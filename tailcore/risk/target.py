@@ -89,7 +89,9 @@ class Target:
         return np.where(np.isfinite(logs), logs, -np.inf)
 
     def mode(self, start: Array) -> Array:
-        return np.asarray(optimize.minimize(self._loss(self), start, jac=True, method="BFGS", options={"gtol": 1e-6}).x)
+        """Rounded, like the curvature, so that another machine starts the samplers from the very same place."""
+        found = optimize.minimize(self._loss(self), start, jac=True, method="BFGS", options={"gtol": 1e-6})
+        return np.asarray(found.x.round(3))
 
     def maximum_likelihood(self, mode: Array) -> Array:
         """The parameters at the likelihood's maximum, which may lie on a boundary and have a rival near the mode."""
@@ -129,5 +131,5 @@ class Target:
         values = self(np.reshape(corners, (-1, point.size))).reshape(4, point.size, point.size)
         with np.errstate(invalid="ignore"):
             hessian = (values[1] + values[2] - values[0] - values[3]) / 4e-6
-        sizes, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
+        sizes, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0).round(1))
         return np.asarray((axes / np.maximum(np.abs(sizes), 0.3)) @ axes.T)

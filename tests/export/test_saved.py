@@ -5,12 +5,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tailcore import TailcoreError
+from tailcore import TailcoreError, analyses
 from tailcore.export.saved import load
 from tests.support import ROOT
 
 FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("v*.json"))  # permanent: never regenerate these
 DESIGN = json.loads((ROOT / "tests" / "fixtures" / "v1-design-values.json").read_text())
+
+
+def test_every_analysis_has_a_permanent_file():
+    assert {json.loads(path.read_bytes())["analysis"] for path in FIXTURES} == set(analyses.NAMES)
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
@@ -80,3 +84,13 @@ def test_damage_gives_a_result_or_a_plain_error(data):
     else:
         assert isinstance(saved.differences(run), list)
         assert run.dataset.rows_used > 0
+
+
+@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+def test_a_junk_or_boundless_setting_gets_a_plain_error(path):
+    record = json.loads(path.read_bytes())
+    switches = {"time_varying", "drop_incomplete", "seed"}  # these have no upper bound to break
+    for name in sorted(record["settings"].keys() - switches):
+        for junk in ("x", 10**400, [["x"]]):
+            with pytest.raises(TailcoreError):
+                load(json.dumps(record | {"settings": record["settings"] | {name: junk}}).encode()).recompute()

@@ -56,6 +56,13 @@ def test_weight_tables(row):
     assert efficiency == pytest.approx(expected)
 
 
+def test_the_start_does_not_decide_among_equal_minima():
+    rng, taus = np.random.default_rng(3), np.array([0.8])
+    problem = Problem.of(np.eye(3)[np.arange(150) % 3, 1:], rng.normal(size=150))
+    found = [problem.solve(taus, slopes=start) for start in rng.normal(size=(8, 2))]
+    assert np.ptp(found, axis=0) == pytest.approx(0, abs=1e-12)
+
+
 @pytest.mark.parametrize("kind", ["heavy", "heteroscedastic", "tied", "leverage"])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_fast_solver_reaches_the_full_program(kind, seed, monkeypatch):
