@@ -75,6 +75,7 @@ with page.body():
         lambda r: page.set(r=r, method="fixed"),
     )
     display.notes(run.notes)
+    display.caption(lower_tail.RECOMMENDATION)
 
     st.subheader("Do other estimators agree?", anchor=False)
     shares = [fit.r for fit in result.fits]

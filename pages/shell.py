@@ -10,7 +10,7 @@ HERE = Path(__file__).resolve().parent
 if str(HERE.parent) not in sys.path:
     sys.path.insert(0, str(HERE.parent))  # so that `pages.widgets` imports from any working directory
 
-from pages.widgets import display  # noqa: E402
+from pages.widgets import background, display  # noqa: E402
 from pages.widgets.navigation import SECTIONS, page_of  # noqa: E402
 from tailcore import TailcoreError  # noqa: E402
 
@@ -33,3 +33,4 @@ except TailcoreError as error:
 except Exception:
     logging.getLogger("tailcore").exception("The page %s failed", page.title)
     st.error("Tailcore hit a fault of its own, and this page is incomplete. The details are in the server's log.")
+background.warm_up_once()  # last, so that it never delays the first answer

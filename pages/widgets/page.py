@@ -92,10 +92,10 @@ class Page(Controls):
 
     def offer_returns(self, transform: str) -> None:
         """One click from prices to returns, where the data look like prices."""
-        if self.dataset.selection.transform is None and looks_like_prices(self.dataset.values):
-            label = "These look like prices: use " + {"log-returns": "log-returns"}.get(
-                transform, "negative log-returns"
-            )
+        data = self.dataset
+        columns = (data.frame[name].to_numpy() for name in data.selection.columns)
+        if data.selection.transform is None and all(map(looks_like_prices, columns)):
+            label = f"These look like prices: use {transform.replace('neg-', 'negative ')}"
             help = "Returns are taken in date order, if there is a column of dates."
             st.button(label, type="primary", on_click=self.local.set, kwargs={"transform": transform}, help=help)
 

@@ -14,6 +14,12 @@ from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import Chart
 
+RECOMMENDATION = (
+    "Recommended for an estimate: Average. In Tailcore's censoring study (the Weibull fit, the 5th percentile of 300 "
+    "values, eight simulated strength models) it had the lowest error of the rules overall, and beat the empirical "
+    "quantile on every model."
+)
+
 
 def answer(run: Run) -> Answer:
     result: CensoredQuantile = run.result

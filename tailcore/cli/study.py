@@ -5,13 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tailcore import TailcoreError, __version__
-
-_NAMES = "censoring, design-coverage, copula, stable-dependence, threshold-coverage, censored-posterior or regression."
+from tailcore import TailcoreError, __version__, studies
 
 
 def study(
-    name: Annotated[str, Argument(help=_NAMES, metavar="NAME")],
+    name: Annotated[str, Argument(help=f"One of {', '.join(studies.NAMES)}.", metavar="NAME")],
     replicates: Annotated[int | None, Option(help="For each model. By default some minutes' worth.")] = None,
     jobs: Annotated[int | None, Option(help="Worker processes. [default: all cores]")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler to run on.")] = None,
@@ -25,7 +23,6 @@ def study(
     """Run a paper's simulation, and print our figures beside its own. Run it again to resume."""
     import pandas as pd
 
-    from tailcore import studies
     from tailcore._common import checks
     from tailcore._common.limits import MAX_REPLICATES
     from tailcore.cli import console

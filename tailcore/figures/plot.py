@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from tailcore._common.arrays import Array
 from tailcore.figures.chart import PALETTE, Axis, Chart, Heatmap, Layer
 
 CONFIG = {
@@ -56,17 +57,21 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
     layout = {
         "template": _TEMPLATE,
         "font": font,
-        "xaxis": _axis(chart.x, font),
-        "yaxis": _axis(chart.y, font),
+        "xaxis": _axis(chart.x, font, [trace["x"] for trace in traces]),
+        "yaxis": _axis(chart.y, font, [trace["y"] for trace in traces]),
         "shapes": shapes,
     }
     return go.Figure(traces, {**layout, **_PAGE, "height": chart.height - 40, "showlegend": False})
 
 
-def _axis(axis: Axis, font: dict[str, int]) -> dict[str, Any]:
+def _axis(axis: Axis, font: dict[str, int], drawn: list[Array]) -> dict[str, Any]:
     spec: dict[str, Any] = {"title": {"text": literal(axis.title), "font": font}, "gridcolor": _GRID}
     if axis.log:
         spec |= {"type": "log", "minorloglabels": "complete", "tickangle": 0}
+        values = np.concatenate([axis.range] if axis.range else [[], *drawn])
+        logs = np.log10(values[np.isfinite(values) & (values > 0)])
+        if not axis.ticks and logs.size and 1 < np.ptp(logs) < 4:
+            spec["dtick"] = "D2"  # 1, 2 and 5 in each decade: Plotly's own choice of every digit collides
     if axis.range:
         spec["range"] = np.log10(axis.range).tolist() if axis.log else axis.range
     if axis.ticks:

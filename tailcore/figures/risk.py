@@ -45,11 +45,12 @@ def parameter(name: str, draws: dict[str, Array], censored: bool) -> Chart:
     layers = [
         Layer(
             "line",
-            *histogram(values, limits, 30),
+            *histogram(values, padded([np.quantile(values, [0.001, 0.999])]), 30),
             POSTERIORS[posterior],
             COLOURS[f"{posterior} posterior"],
             dash=posterior == "partial",
         )
         for posterior, values in draws.items()
     ]
-    return Chart(f"{name} ({'θ₂' if censored else 'θ₁'})", Axis(name), Axis("Posterior density"), layers, height=260)
+    title = f"{name} ({'θ₂' if censored else 'θ₁'})"
+    return Chart(title, Axis(name, range=limits), Axis("Posterior density"), layers, height=260)

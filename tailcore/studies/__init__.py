@@ -1,9 +1,10 @@
 """The papers' experiments. To add one, write a module here with a `STUDY`, and list it in `NAMES`. Private."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from tailcore._common import checks
-from tailcore.studies.study import Study
+if TYPE_CHECKING:
+    from tailcore.studies.study import Study
 
 NAMES = (
     "censoring",
@@ -16,6 +17,8 @@ NAMES = (
 )
 
 
-def load(name: str) -> Study:
+def load(name: str) -> "Study":
+    from tailcore._common import checks  # here, so that `tailcore --help` needs no NumPy
+
     study: Study = import_module(f"{__name__}.{checks.choice('The study', name, NAMES).replace('-', '_')}").STUDY
     return study
