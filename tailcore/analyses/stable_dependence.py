@@ -17,7 +17,8 @@ def answer(run: Run) -> Answer:
         "",
         interval_text(result.robust, result.confidence, "bootstrap interval", 4),
         f"{max(a, b):g} is perfect dependence and {a + b:g} is none. When one is extreme, so is the other about "
-        f"{result.tail_dependence.estimate:.0%} of the time. Robustness needs m well above the number of outliers.",
+        f"{result.tail_dependence.estimate:.0%} of the time. Robustness needs m well above the number of outliers, "
+        "but the interval does not show the bias that a large m can bring.",
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import bdtr
 
 from tailcore._common import checks
 from tailcore._common.arrays import Array
@@ -168,6 +169,8 @@ def stable_tail_dependence(
         boundary = (lambda p, q: p + q) if looks_independent(u, v) else max
         notes.append(f"{note} The robust estimate is set to it; its formula gives {found[4].estimate:.4g}.")
         found[4:] = [_moved(q, boundary(*point)) for q, point in zip(found[4:], points, strict=True)]
+    elif not outliers:
+        notes += _against_counting(u, v, 2 - found[5].estimate)
     if m < max(30, 5 * outliers):
         notes.append(f"m = {m} is small: the estimates are noisy, and the robust one needs m well above the outliers.")
     if m * max(a, b) > n:
@@ -200,6 +203,19 @@ def stable_tail_dependence(
         _margins=margins,
         _boundary=boundary,
     )
+
+
+def _against_counting(u: Array, v: Array, coefficient: float) -> list[str]:
+    """A large m brings in the body of the data, and a bias that no bootstrap shows."""
+    level = 1 - 2 / math.sqrt(u.size)
+    extreme, both = int(min(np.sum(u > level), np.sum(v > level))), int(np.sum((u > level) & (v > level)))
+    if not extreme or bdtr(both, extreme, min(max(coefficient, 0), 1)) > 0.01:
+        return []
+    return [
+        f"The estimate implies λ = {coefficient:.2f}, but only {both:,} of the {extreme:,} most extreme rows "
+        f"({both / extreme:.0%}) are extreme in both columns. Unless they are outliers, it overstates the dependence: "
+        "try a smaller m."
+    ]
 
 
 def _two(name: str, value: Sequence[float]) -> list[float]:

@@ -156,21 +156,21 @@ def threshold_posterior(
 
 
 def _untied(x: Array, flip: Flip, notes: list[str]) -> Array:
-    """A density would spike on heavy ties, and draw the threshold to them."""
+    """Ties make the posterior improper: the density can spike on them, with the threshold just below."""
     if (tied := int(np.sum(x == x[0]))) > max(0.05 * x.size, 5):
         notes.append(f"{tied:,} values equal {flip.values(x[0]) + 0:g}. They were modelled as a separate share.")
         x = x[tied:]
     values, first, counts = np.unique(x, return_index=True, return_counts=True)
-    if np.median(np.repeat(counts, counts)) < 4:
-        return x
-    notes.append(
-        "Most values are tied, as by rounding, and each tie was spread halfway to its neighbours. The threshold may "
-        "still cling to a favoured value, so its interval is too narrow."
-    )
+    if np.median(np.repeat(counts, counts)) >= 4:
+        notes.append(
+            "Most values are tied, as by rounding, and each tie was spread halfway to its neighbours. The threshold "
+            "may still cling to a favoured value, so its interval is too narrow."
+        )
     gaps = np.diff(values)
     sides = np.array([np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]]) / 2
     sides = np.minimum(sides, 2 * sides.min(axis=0))
     down, up = np.where(values != 0, np.minimum(sides, np.abs(values)), sides)  # no value changes its sign
+    down, up = down * (counts > 1), up * (counts > 1)
     place = (np.arange(x.size) - np.repeat(first, counts) + 0.5) / np.repeat(counts, counts)
     return np.asarray(x - np.repeat(down, counts) + np.repeat(down + up, counts) * place)
 
@@ -218,6 +218,11 @@ def _doubts(sample: Draws, x: Array, effective: float, levels: dict[float, float
         notes.append("The posterior mostly leaves under 10 values in the tail, so far quantiles rest on the prior.")
     if sample.weights[sample.shape < -0.45].sum() > 0.25:
         notes.append("The shape presses against the prior's boundary of −0.5: the tail may end more abruptly.")
+    if (wild := sample.weights[sample.shape > 2].sum()) > 0.025:
+        notes.append(
+            f"{wild:.0%} of the posterior has a shape above 2, as when the tail is a handful of values. Unless the "
+            "tail really is that heavy, far quantiles and their limits are inflated: narrow the threshold's range."
+        )
     inner = [percentile(p) for p, upper in levels.items() if sample.weights[sample.share < 1 - upper].sum() > 0.5]
     if inner and isinstance(sample.centre, Lindsey):
         notes.append(

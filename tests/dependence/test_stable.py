@@ -57,3 +57,10 @@ def test_boundaries(slope, noise, value):
     fit = stable_tail_dependence(x, slope * x + noise * e, replicates=20)
     assert (fit.robust.estimate, fit.tail_dependence.estimate) == (value, 2 - 2 * value)
     assert "boundary" in fit.notes[0]
+
+
+def test_dependence_that_fades_in_the_tail_gets_a_note():
+    rng = np.random.default_rng(1)
+    normal = rng.normal(size=(2, 5000)) + 0.8 * rng.normal(size=5000)
+    assert "overstates the dependence" in stable_tail_dependence(*normal, replicates=0).notes[0]
+    assert not stable_tail_dependence(*MODELS["logistic"].sample(5000, rng), replicates=0).notes

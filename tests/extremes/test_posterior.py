@@ -116,3 +116,8 @@ def test_dry_days_and_rounding_are_handled():
 def test_bad_input(x, options, message):
     with pytest.raises(TailcoreError, match=message):
         threshold_posterior(x, **options)
+
+
+def test_a_few_ties_in_the_tail_do_not_capture_the_threshold():
+    x = data("concrete_28day.csv").compressive_strength  # four values of 71.3, and eight above
+    assert np.quantile(x, 0.99) < threshold_posterior(x, 0.999, draws=4000).quantiles[0].estimate < 1.5 * x.max()
