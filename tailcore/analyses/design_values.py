@@ -15,7 +15,7 @@ from tailcore.figures.chart import Chart
 MOST_DRAWN = 12
 # The figures are those of `tailcore study design-coverage`, in docs/validation.md.
 COVERAGE = (
-    "For the 5th percentile at 75% confidence, the censored Weibull bound covered at least 74% on each of eight "
+    "For the 5th percentile at 75% confidence, the censored Weibull bound covered at least 75% on each of eight "
     "simulated strength models, with 100 and 300 specimens. Other levels and sizes were not measured. The normal and "
     "lognormal limits keep their confidence only if the whole distribution has that shape."
 )

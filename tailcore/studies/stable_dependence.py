@@ -1,4 +1,4 @@
-"""Escobar-Bach et al., Figures 3-5: five estimators of L, with and without outliers."""
+"""Escobar-Bach et al., Figures 3-5: five estimators of L and three values of α, with and without outliers."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -14,6 +14,8 @@ from tailcore.dependence.stdf import Ray
 from tailcore.studies.study import Row, Scenario, Study, accuracy
 
 _SHARES = np.array([0.1, 0.2, 0.4, 0.6, 0.8])  # of n, as m
+_ALPHAS = (0.5, 1)  # Figure 5 sets these beside the usual 0.25
+_NAMES = (*ESTIMATORS, *(f"robust, alpha {alpha}" for alpha in _ALPHAS))
 
 
 def sample(name: str, share: float, n: int, rng: np.random.Generator) -> Margins:
@@ -28,12 +30,14 @@ def all_estimates(margins: Margins, n: int, at: tuple[float, float], m: Array) -
 
 
 def _replicate(name: str, share: float, at: tuple[float, float], n: int, rng: np.random.Generator) -> Array:
-    found = all_estimates(sample(name, share, n, rng), n, at, (n * _SHARES).round().astype(int))
+    margins, m = sample(name, share, n, rng), (n * _SHARES).round().astype(int)
+    ray = Ray(margins, *at)
+    found = np.vstack([all_estimates(margins, n, at, m), *(ray.robust(m, alpha, 1)[0] for alpha in _ALPHAS)])
     return np.asarray(found.ravel() - MODELS[name].truth(*at))
 
 
 def _rows(name: str, share: float, at: tuple[float, float], n: int, errors: Array) -> list[Row]:
-    cells = zip(product(ESTIMATORS, (n * _SHARES).round().astype(int).tolist()), errors.T, strict=True)
+    cells = zip(product(_NAMES, (n * _SHARES).round().astype(int).tolist()), errors.T, strict=True)
     return [
         accuracy(f"{name} at {at}, {share:.0%} outliers", estimator, column, n=n, m=m)
         for (estimator, m), column in cells
