@@ -1,5 +1,7 @@
-"""Every analysis with its defaults, at its usual size and at 10 and 100 times: `python -m benchmarks.scale`."""
+"""Every analysis with its defaults, at its usual size and at 10 and 100 times: `python -m benchmarks.scale [NAME ...]`."""
 
+import sys
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -33,7 +35,7 @@ def table(n: int) -> bytes:
 
 
 JOBS: dict[str, tuple[int, Callable[[int], Callable[[], object]]]] = {
-    "reading a CSV": (
+    "reading": (
         50_000,
         lambda n: partial(lambda text: select(read_table(text, ""), Selection(("a",))), table(n)),
     ),
@@ -48,13 +50,17 @@ JOBS: dict[str, tuple[int, Callable[[int], Callable[[], object]]]] = {
     "regression": (5000, lambda n: partial(tailcore.tail_regression, *pairs(n).T)),
 }
 
-for name, (usual, prepare) in JOBS.items():
+for name in sys.argv[1:] or JOBS:
+    usual, prepare = JOBS[name]
     prepare(usual)()
     cells = []
     for work in (prepare(usual * factor) for factor in (1, 10, 100)):
-        seconds = best_time(work, 1)
+        start = time.perf_counter()
         tracemalloc.start()
         work()
-        cells.append(f"{seconds:.2g} s, {tracemalloc.get_traced_memory()[1] / 2**20:.0f} MB")
+        seconds, peak = time.perf_counter() - start, tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
+        if seconds < 60:  # tracing slows a short job, and a long one is not worth running twice
+            seconds = best_time(work, 1)
+        cells.append(f"{seconds:.2f} s, {peak / 2**20:.1f} MB")
     print(f"| {name} | {usual:,} | {' | '.join(cells)} |", flush=True)

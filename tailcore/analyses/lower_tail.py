@@ -17,8 +17,8 @@ from tailcore.figures.chart import Chart
 RECOMMENDATION = (
     "Recommended for an estimate: Average. In Tailcore's censoring study (the Weibull fit, the 5th percentile of 300 "
     "values, eight simulated strength models) it had the lowest error of the rules overall, and beat the empirical "
-    "quantile on every model. For the 1st percentile, prefer BAC: the average was more biased, and lost to the "
-    "empirical quantile on several models."
+    "quantile on every model. For the 1st percentile of 300 or 500 values BAC did better, and the average lost to "
+    "the empirical quantile on several models."
 )
 
 
