@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 
 from tailcore._common.arrays import Array
 from tailcore.figures.chart import PALETTE, Axis, Chart, Heatmap, Layer
@@ -105,8 +106,10 @@ def _traces(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
     if layer.kind == "bars":
         return [{**trace, "type": "bar", "x": x, "y": y, "marker": {"color": layer.colour, "line": {"width": 0}}}]
     if layer.kind == "points":
+        # Fading the colour, not the trace: a browser composites a faded trace anew on every frame of a drag.
+        trace["opacity"] = 1
         marker = {
-            "color": layer.colour,
+            "color": "rgba({},{},{},{})".format(*hex_to_rgb(layer.colour), layer.opacity),
             "size": layer.size or 5,
             "symbol": "circle-open" if layer.hollow else "circle",
         }
