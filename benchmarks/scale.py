@@ -1,4 +1,4 @@
-"""Every analysis with its defaults, at its usual size and at 10 and 100 times: `python -m benchmarks.scale [NAME ...]`."""
+"""Every analysis at its usual size and at 10 and 100 times: `python -m benchmarks.scale [NAME ...]`."""
 
 import sys
 import time
