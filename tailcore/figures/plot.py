@@ -156,4 +156,7 @@ def _heatmap(chart: Heatmap) -> go.Figure:
     }
     axis = {"tickvals": list(range(size)), "ticktext": names, "showgrid": False, "fixedrange": True}
     axes = {"xaxis": {**axis, "range": [-0.5, size - 0.5]}, "yaxis": {**axis, "range": [size - 0.5, -0.5]}}
-    return go.Figure([cells, targets], {"template": _TEMPLATE, **axes, **_PAGE, "height": 400, "showlegend": False})
+    # Streamlit would set these once the chart is mounted, but a busy browser can lose that, and every click with it.
+    clicks = {"clickmode": "event+select", "dragmode": "pan"}
+    layout = {"template": _TEMPLATE, **axes, **_PAGE, **clicks, "height": 400, "showlegend": False}
+    return go.Figure([cells, targets], layout)

@@ -9,14 +9,9 @@ def test_prices_to_returns_then_a_heatmap_cell_and_a_drag(page, url):
     upload(page, data_path("eu_stock_indices.csv"))
     click(page, "These look like prices")
     cell = page.locator(".st-key-heatmap .scatterlayer .point").nth(1)  # DAX and CAC
-    label = page.locator(".st-key-heatmap .hovertext", has_text="DAX and CAC")
-    for _ in range(100):  # Plotly reports a click only on a point that it has seen hovered
-        page.mouse.move(0, 0)
-        cell.scroll_into_view_if_needed()
-        cell.hover(force=True)
-        page.wait_for_timeout(300)
-        if label.count():
-            break
+    cell.scroll_into_view_if_needed()
+    cell.hover(force=True)
+    page.wait_for_timeout(300)
     cell.click(force=True)
     expect(page.locator(".tc-title")).to_contain_text("DAX and CAC")
     expect(page.locator(".tc-value")).to_have_text("0.517")
