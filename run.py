@@ -58,7 +58,7 @@ def main(arguments: list[str]) -> int:
             "-n",
             "auto",
             "--maxprocesses=4",
-            "--dist=loadfile",
+            "--dist=worksteal",
             *arguments[1:],
         ]
     else:
