@@ -48,9 +48,8 @@ def _thinned(u: Array, v: Array, level: float) -> tuple[Array, str]:
     edge = max(min(level, 1 - 1500 / u.size), 1 - 15_000 / u.size)
     outer = (np.maximum(u, v) > edge) | (np.minimum(u, v) < 100 / u.size)
     step = 1 + u.size // 3000
-    return np.flatnonzero(
-        outer | (np.arange(u.size) % step == 0)
-    ), f" Inside the level {edge:.4g}, 1 point in {step} is drawn."
+    caption = f" Inside the level {edge:.4g}, 1 point in {step} is drawn, so the edge looks denser than it is."
+    return np.flatnonzero(outer | (np.arange(u.size) % step == 0)), caption
 
 
 def live_view(pair: Pair, path: LevelPath, plane: Plane) -> LiveView:

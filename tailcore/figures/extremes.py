@@ -124,8 +124,12 @@ def probabilities(result: PeaksOverThreshold) -> Chart:
 
 def _return_plot(periods: Array, curve: Curve, observed: tuple[Array, Array], unit: str, label: str) -> Chart:
     layers = [*curve_layers(periods, curve, POT, "Fit"), Layer("points", *observed, "Data", GREY)]
-    y = Axis(label, range=padded(np.r_[curve.estimate, observed[1]], 0.1))
+    # The axis makes room for the band, but not so much that a huge one flattens the data.
+    main, band = np.r_[curve.estimate, observed[1]], np.r_[curve.lower, curve.upper]
+    low, high = padded(main, 1)
+    y = Axis(label, range=padded(np.r_[main, band.clip(low, high)]))
     caption = "The band is the profile-likelihood interval. Past the last point, the curve is an extrapolation."
+    caption += " The band runs off the chart: the table has its limits." * bool(((band < low) | (band > high)).any())
     return Chart("Return levels", Axis(f"Return period ({unit}s)", log=True), y, layers, caption)
 
 

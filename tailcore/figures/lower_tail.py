@@ -190,6 +190,6 @@ def comparison(rows: Sequence[tuple[str, int, Quantity]], label: str) -> Chart:
         label,
         [(name, colour(name), quantity) for name, _, quantity in rows],
         "When the censored fits agree, the family hardly matters. An uncensored fit that stands apart is "
-        "being pulled by the body of the data. POT is peaks over threshold; its interval is "
-        "narrower because it takes the threshold as given.",
+        "being pulled by the body of the data. POT is peaks over threshold. Its interval takes the threshold as "
+        "given, so it is narrower, and there is none when its shape is −0.5 or below.",
     )

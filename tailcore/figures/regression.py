@@ -48,7 +48,9 @@ def scatter(result: TailRegression, term: int, label: str) -> Chart:
                     size=1 if kind == "dash" else 2,
                 )
             )
-    caption = "One line for each level." + " The other covariates are held at their means." * (len(result.terms) > 1)
+    caption = "One line for each level."
+    if len(result.terms) > 1:
+        caption += " Lines and points are shifted to the means of the other covariates, so the points are not raw data."
     caption += " The centre is thinned." * (y.size > 6000)
     return Chart("Tail quantile lines", Axis(result.terms[term]), Axis(label), layers, caption, height=400)
 
