@@ -129,7 +129,8 @@ def _return_plot(periods: Array, curve: Curve, observed: tuple[Array, Array], un
     low, high = padded(main, 1)
     y = Axis(label, range=padded(np.r_[main, band.clip(low, high)]))
     caption = "The band is the profile-likelihood interval. Past the last point, the curve is an extrapolation."
-    caption += " The band runs off the chart: the table has its limits." * bool(((band < low) | (band > high)).any())
+    if ((band < low) | (band > high)).any():
+        caption += " The band runs off the chart: add a return period to read its limits in the table."
     return Chart("Return levels", Axis(f"Return period ({unit}s)", log=True), y, layers, caption)
 
 
