@@ -6,5 +6,9 @@ Navigation lives in the shell. Were it here, beside `pages/`, a deep link as fir
 from pathlib import Path
 
 import streamlit as st
+from starlette.middleware import Middleware
 
-app = st.App(Path(__file__).resolve().parent / "pages" / "shell.py")
+from pages.widgets.network import OwnHostOnly, forbid_address_lookups
+
+forbid_address_lookups()
+app = st.App(Path(__file__).resolve().parent / "pages" / "shell.py", middleware=[Middleware(OwnHostOnly)])

@@ -55,7 +55,7 @@ def plain_delta(m: int) -> float:
 rng = np.random.default_rng(1)  # nine simulated stocks with a common factor, over as many days as the paper's
 returns = (rng.normal(size=(9, 3792)) + rng.normal(size=3792)) / np.sqrt(rng.chisquare(4, 3792))
 pairs, level = list(combinations([Margin.of(x).uniform() for x in returns], 2)), 1 - 3792**-0.5
-np.testing.assert_allclose(estimates(*pairs[0], level, level)[0][:, 1], plain_fits(*pairs[0]), rtol=1e-3)
+np.testing.assert_allclose(estimates(*pairs[0], level, level).deltas, plain_fits(*pairs[0]), rtol=1e-3)
 ours = best_time(lambda: [estimates(u, v, level, level) for u, v in pairs])
 faster("36 pairs, four censored fits", ours, best_time(lambda: [plain_fits(u, v) for u, v in pairs]), 5)
 

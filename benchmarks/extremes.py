@@ -7,7 +7,7 @@ from scipy import stats
 
 from benchmarks.timing import best_time, example, faster
 from tailcore import threshold_posterior
-from tailcore.extremes.kernels import gpd_path
+from tailcore.distributions.pareto_kernels import gpd_path
 from tailcore.extremes.rules import eqd
 
 x = np.sort(example("danish.csv").loss_mdkk.to_numpy())

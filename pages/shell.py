@@ -11,13 +11,13 @@ if str(HERE.parent) not in sys.path:
     sys.path.insert(0, str(HERE.parent))  # so that `pages.widgets` imports from any working directory
 
 from pages.widgets import background, display  # noqa: E402
-from pages.widgets.navigation import SECTIONS, page_of  # noqa: E402
+from pages.widgets.navigation import menus  # noqa: E402
 from tailcore import TailcoreError  # noqa: E402
 
 st.set_page_config(page_title="Tailcore", page_icon=str(HERE.parent / "assets" / "icon.svg"), layout="wide")
 display.styles()
 st.session_state["progress"] = st.container(key="progress").empty()
-page = st.navigation({title: [page_of(name) for name in names] for title, names in SECTIONS.items()}, position="top")
+page = st.navigation(menus(), position="top")
 try:
     with st.container():
         if (content := st.session_state.pop("to_reopen", None)) is not None:

@@ -9,23 +9,36 @@ from typing import TYPE_CHECKING, Any
 from tailcore._common.errors import TailcoreError
 
 if TYPE_CHECKING:
-    from tailcore.censoring.design import design_values
-    from tailcore.censoring.quantile import censored_quantile
-    from tailcore.dependence.pairs import tail_dependence
-    from tailcore.dependence.stable import stable_tail_dependence
-    from tailcore.extremes.maxima import block_maxima
-    from tailcore.extremes.peaks import peaks_over_threshold
-    from tailcore.extremes.posterior import threshold_posterior
-    from tailcore.regression.tail import tail_regression
-    from tailcore.risk.forecast import risk_forecast
+    from tailcore._common.result import Quantity
+    from tailcore.analyses.plotting import plot
+    from tailcore.censoring.quantile import CensoredQuantile, censored_quantile
+    from tailcore.dependence.pairs import TailDependence, tail_dependence
+    from tailcore.dependence.stable import StableTailDependence, stable_tail_dependence
+    from tailcore.extremes.maxima import BlockMaxima, block_maxima
+    from tailcore.extremes.peaks import PeaksOverThreshold, peaks_over_threshold
+    from tailcore.extremes.posterior import ThresholdPosterior, threshold_posterior
+    from tailcore.lumber.design import DesignValues, design_values
+    from tailcore.regression.tail import TailRegression, tail_regression
+    from tailcore.risk.forecast import RiskForecast, risk_forecast
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "BlockMaxima",
+    "CensoredQuantile",
+    "DesignValues",
+    "PeaksOverThreshold",
+    "Quantity",
+    "RiskForecast",
+    "StableTailDependence",
+    "TailDependence",
+    "TailRegression",
     "TailcoreError",
+    "ThresholdPosterior",
     "block_maxima",
     "censored_quantile",
     "design_values",
     "peaks_over_threshold",
+    "plot",
     "risk_forecast",
     "stable_tail_dependence",
     "tail_dependence",
@@ -35,22 +48,25 @@ __all__ = [
 
 # Imported on first use, so that `import tailcore` does not pay for SciPy and numba.
 _MODULES = {
-    "censored_quantile": "censoring.quantile",
-    "design_values": "censoring.design",
-    "peaks_over_threshold": "extremes.peaks",
-    "threshold_posterior": "extremes.posterior",
-    "block_maxima": "extremes.maxima",
-    "tail_dependence": "dependence.pairs",
-    "stable_tail_dependence": "dependence.stable",
-    "risk_forecast": "risk.forecast",
-    "tail_regression": "regression.tail",
+    "censoring.quantile": ("CensoredQuantile", "censored_quantile"),
+    "lumber.design": ("DesignValues", "design_values"),
+    "extremes.peaks": ("PeaksOverThreshold", "peaks_over_threshold"),
+    "extremes.posterior": ("ThresholdPosterior", "threshold_posterior"),
+    "extremes.maxima": ("BlockMaxima", "block_maxima"),
+    "dependence.pairs": ("TailDependence", "tail_dependence"),
+    "dependence.stable": ("StableTailDependence", "stable_tail_dependence"),
+    "risk.forecast": ("RiskForecast", "risk_forecast"),
+    "regression.tail": ("TailRegression", "tail_regression"),
+    "_common.result": ("Quantity",),
+    "analyses.plotting": ("plot",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'tailcore' has no attribute {name!r}")
-    return getattr(import_module(f"tailcore.{_MODULES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"tailcore.{module}"), name)
+    raise AttributeError(f"module 'tailcore' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -6,6 +6,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tailcore import analyses
+from tailcore.data import Selection, read_file
+
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "assets" / "examples"
 SHARED = ROOT.parent / "shared"
@@ -39,3 +42,16 @@ def reference_sets(kind):
         for column, value in (entry["subset"] or {}).items():
             frame = frame[frame[column] == value]
         yield entry, frame[entry["column"]].to_numpy()
+
+
+def run_of(name, file, *columns, roles=(), transform=None, **settings):
+    """A run on a bundled file."""
+    analysis = analyses.load(name)
+    selection = Selection(columns, roles, transform=transform)
+    return analysis.run(analysis.select(read_file(data_path(file)), selection), settings)
+
+
+def charts_of(run):
+    """Every chart of its report, by title."""
+    parts = [(*(part.live.charts if part.live else ()), *part.charts) for part in run.contents()]
+    return {chart.title: chart for charts in parts for chart in charts}

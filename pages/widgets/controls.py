@@ -22,6 +22,13 @@ class Controls:
     def set(self, **values: Any) -> None:
         self.values.update(values)
 
+    def forget_on_change(self, name: str, state: object) -> None:
+        """Drop a value, and its parts, when `state` is no longer what it was."""
+        if self.values.setdefault(f"last {name}", state) != state:
+            for key in [key for key in self.values if key == name or key.startswith(f"{name}.")]:
+                del self.values[key]
+            self.values[f"last {name}"] = state
+
     def _draw(self, widget: Callable[..., Any], name: str, value: Any, label: str, **options: Any) -> Any:
         key = f"{self.scope}.{name}"
         if key not in st.session_state or st.session_state[key] != value:
@@ -64,20 +71,28 @@ class Controls:
         return list(self._draw(st.multiselect, name, value, label, options=options, help=help))
 
     def number(
-        self, name: str, label: str, default: float | None, help: str, step: float = 0.01, blank: str = ""
+        self,
+        name: str,
+        label: str,
+        default: float | None,
+        help: str,
+        step: float = 0.01,
+        blank: str = "",
+        clearable: bool = False,
     ) -> Any:
         """A number, whole if `step` is. The estimator judges its range, and says what it allows."""
-        value = self._stored(name, default)
+        clearable = clearable or default is None
+        value = self.values.get(name, default) if clearable else self._stored(name, default)
         value = None if isinstance(value, str) else value  # a saved analysis may name a rule
         whole = isinstance(step, int)
         value = None if value is None else int(value) if whole else float(value)
         options = {"step": step, "format": "%d" if whole else "%.8g", "help": help, "placeholder": blank}
-        chosen = self._draw(_number_input, name, value, label, clearable=default is None, **options)
-        return default if chosen is None else chosen
+        chosen = self._draw(_number_input, name, value, label, clearable=clearable, **options)
+        return default if chosen is None and not clearable else chosen
 
     def numbers(self, name: str, label: str, default: Sequence[float], help: str, blank: str = "") -> list[float]:
         """Several numbers, typed with spaces between them."""
-        value = self._stored(name, default)
+        value = () if (stored := self.values.get(name, default)) is None else stored
         if not isinstance(value, str):
             value = " ".join(f"{x:.15g}" for x in (value if isinstance(value, Sequence) else [value]))
         text = self._draw(

@@ -75,7 +75,7 @@ def table(frame: pd.DataFrame, title: str = "") -> None:
         caption(f"{len(frame)} rows: scroll for the rest.")
 
 
-def chart(item: Chart | Heatmap, key: str = "", **selection: Any) -> None:
+def chart(item: Chart | Heatmap, *, key: str = "", **selection: Any) -> None:
     with st.container(gap=None):
         st.html(heading_html(item))
         figure = plot.figure(item)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from tailcore.analyses.base import Run
+from tailcore.analyses.run import Run
 from tailcore.export.report import report
 from tailcore.export.saved import save
 from tailcore.export.spreadsheet import to_csv, to_excel

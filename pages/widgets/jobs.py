@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.widgets.cache import cached, kept
+from pages.widgets.cache import cached
 from tailcore._common.progress import listening
+from tailcore.analyses.run import Store
 
 T = TypeVar("T")
 
@@ -36,7 +37,7 @@ class _Job(threading.Thread):
 
 def in_background(key: Hashable, compute: Callable[[], T], slot: Any) -> T:
     """`cached`, with progress and a cancel button in `slot`. A session runs one job at a time."""
-    if kept(key):
+    if key in cached:
         return cached(key, compute)
     job: _Job | None = st.session_state.get("job")
     if job is None or job.key != key:
@@ -62,3 +63,16 @@ def in_background(key: Hashable, compute: Callable[[], T], slot: Any) -> T:
         raise job.error
     value: T = job.value
     return value
+
+
+class SharedStore(Store):
+    """The cache of all sessions. Given a `slot` for its progress, slow work runs in the background."""
+
+    def __init__(self, slot: Any = None) -> None:
+        self._slot = slot
+
+    def keep(self, key: Hashable, compute: Callable[[], T]) -> T:
+        return cached(key, compute)
+
+    def keep_slow(self, key: Hashable, compute: Callable[[], T]) -> T:
+        return cached(key, compute) if self._slot is None else in_background(key, compute, self._slot)

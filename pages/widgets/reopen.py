@@ -3,18 +3,33 @@
 import streamlit as st
 
 from pages.widgets import display
-from pages.widgets.cache import remember
+from pages.widgets.cache import progress
 from pages.widgets.controls import Controls
+from pages.widgets.jobs import SharedStore
 from pages.widgets.navigation import page_of
 from pages.widgets.picker import scopes
-from pages.widgets.source import Own
+from pages.widgets.source import Own, forget
+from tailcore.analyses.settings import Choice
+from tailcore.export.replay import AGREES, CORRECTED, DIFFERS, IDENTICAL, replay
 from tailcore.export.saved import load
+
+_PASSED = {
+    IDENTICAL: "every number matches the saved analysis.",
+    AGREES: "fitted numbers match the saved analysis, and simulated ones agree within their simulation error.",
+}
+_FAILED = {
+    CORRECTED: "A result has been corrected since this analysis was saved.",
+    DIFFERS: "This analysis does not come out as it was saved.",
+}
 
 
 def reopen(content: bytes) -> None:
     saved = load(content)
-    run = remember(("reopen", saved.table.fingerprint), saved.recompute)
-    name, chosen = saved.analysis.name, run.dataset.selection
+    with progress():
+        outcome = replay(saved, SharedStore())
+    run, name = outcome.run, saved.analysis.name
+    chosen = run.dataset.selection
+    forget()
     own = st.session_state["own"] = Own(saved.table.name, saved.table.fingerprint, table=saved.table)
     shared, local = scopes(name, own)
     page = Controls(name)
@@ -22,17 +37,25 @@ def reopen(content: bytes) -> None:
         controls.values.clear()
     shared.set(column=chosen.columns[0], filter_column=chosen.filter_column, exclusions=chosen.exclusions)
     shared.set(**{f"unit.{chosen.columns[0]}": chosen.unit, f"keep.{chosen.filter_column}": chosen.filter_values})
-    local.set(**{key: getattr(chosen, key) for key in ("columns", "covariates", "group", "date", "transform")})
+    local.set(columns=chosen.columns, transform=chosen.transform)
+    local.set(**{role.name: () if role.many else None for role in saved.analysis.roles})
+    local.set(**{role.name: names if role.many else names[0] for role, names in chosen.roles})
     page.set(**run.settings)
-    st.session_state["reopened"] = name, saved.version, saved.differences(run)
+    for setting in saved.analysis.settings:
+        if isinstance(setting.kind, Choice) and run.settings[setting.name] is None:  # a choice cannot be blank
+            page.set(**{setting.name: getattr(run.result, setting.name, None)})
+    st.session_state["reopened"] = name, outcome.verdict, outcome.lines, outcome.remarks
     st.switch_page(page_of(name))
 
 
 def announce(page: str) -> None:
     """Say once, on its page, whether a reopened analysis came out as it was saved."""
     if st.session_state.get("reopened", [None])[0] == page:
-        _, version, differences = st.session_state.pop("reopened")
-        if differences:
-            display.notes([f"These results differ from those saved with Tailcore {version}.", *differences[:8]])
+        _, verdict, lines, remarks = st.session_state.pop("reopened")
+        if verdict in _PASSED:
+            st.success(f"Reopened and recomputed: {_PASSED[verdict]}", icon=":material/check:")
         else:
-            st.success("Reopened and recomputed: every number matches the saved analysis.", icon=":material/check:")
+            more = [f"And {len(lines) - 8} more lines, which `tailcore replay` prints."] * (len(lines) > 8)
+            display.notes([_FAILED[verdict], *lines[:8], *more])
+        if remarks:
+            st.info(display.literal(" ".join(remarks)), icon=":material/history:")

@@ -4,9 +4,10 @@ import hashlib
 from dataclasses import dataclass
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets import display
-from pages.widgets.cache import cached
+from pages.widgets.cache import held
 from pages.widgets.controls import Controls
 from tailcore.data import ReadOptions, Table, read_table
 from tailcore.data.examples import EXAMPLES, Example
@@ -34,7 +35,14 @@ class Own:
     table: Table | None = None
 
 
+def forget() -> None:
+    """Let go of the user's data, and of all that the session holds of it."""
+    for name in ("own", "held", "shown"):
+        st.session_state.pop(name, None)
+
+
 def use(name: str, content: bytes) -> None:
+    forget()
     st.session_state["own"] = Own(name, hashlib.sha256(content).hexdigest(), content)
 
 
@@ -44,6 +52,10 @@ def _uploaded(key: str) -> None:
             st.session_state["to_reopen"] = file.getvalue()
         else:
             use(file.name, file.getvalue())
+        # Streamlit would keep its own copy of every upload for as long as the session lasts.
+        if (context := get_script_run_ctx()) and hasattr(files := context.uploaded_file_mgr, "remove_file"):
+            files.remove_file(context.session_id, file.file_id)
+        del st.session_state[key]
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1  # a fresh, empty uploader
 
 
@@ -59,12 +71,7 @@ def choose_source(page: str, example: str) -> Own | Example:
     if own:
         source = own
         st.markdown(f":material/description: **{display.literal(own.name)}**")
-        st.button(
-            "Back to the examples",
-            on_click=st.session_state.pop,
-            args=("own", None),
-            help="Forget this file.",
-        )
+        st.button("Back to the examples", on_click=forget, help="Forget this file.")
     else:
         titles = {name: item.title for name, item in EXAMPLES.items()}
         name = Controls(f"example.{page}").choice("name", "Example", titles, "Bundled data to try.", example)
@@ -83,7 +90,7 @@ def choose_source(page: str, example: str) -> Own | Example:
 
 def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator) -> Table:
     if isinstance(source, Example):
-        return cached(source, lambda: read_table(source.content(), source.file))
+        return held("table", source, lambda: read_table(source.content(), source.file))
     if source.table:
         return source.table
     controls = Controls(f"read.{source.key}")
@@ -107,7 +114,9 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
         with sheet_area:
             controls.choice("sheet", "Sheet", sheets, "The workbook's sheets.")
     with st.spinner("Reading the file…"):
-        table = cached((source.key, source.name, options), lambda: read_table(source.content, source.name, options))
+        table = held(
+            "table", (source.key, source.name, options), lambda: read_table(source.content, source.name, options)
+        )
     if len(table.sheets) > 1 and not sheets:
         controls.set(sheets=table.sheets, sheet=table.sheet)
         st.rerun()

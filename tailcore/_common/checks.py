@@ -87,11 +87,16 @@ def named_numbers(what: str, texts: Iterable[str]) -> dict[str, float]:
     return found
 
 
+def as_pandas(values: Any) -> Any:
+    """An Arrow or Polars column or table as its pandas counterpart; anything else as it is."""
+    return values.to_pandas() if hasattr(values, "to_pandas") else values
+
+
 def column(name: str, values: Any) -> Array:
     """An array-like as one float column. Missing values stay, as NaN."""
     try:
-        if hasattr(values, "to_numpy"):
-            values = values.to_numpy(na_value=np.nan) if values.isna().any(axis=None) else values.to_numpy()
+        if hasattr(values := as_pandas(values), "isna"):
+            values = values.to_numpy(na_value=np.nan) if np.asarray(values.isna()).any() else values.to_numpy()
         if np.asarray(values).dtype.kind in "cmM":
             raise TypeError("they are dates, durations or complex numbers")
         x: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
@@ -114,7 +119,8 @@ def column(name: str, values: Any) -> Array:
 def named_columns(name: str, table: Any) -> dict[str, Any]:
     """The columns of a DataFrame, a mapping or an array. An array's are called x1, x2 and so on."""
     try:
-        frame = pd.DataFrame(dict(table) if isinstance(table, Mapping) else table)
+        given = {key: as_pandas(item) for key, item in table.items()} if isinstance(table, Mapping) else table
+        frame = pd.DataFrame(as_pandas(given))
     except (TypeError, ValueError) as error:
         raise TailcoreError(f"{name} must be a table with equally long columns ({error}).") from None
     unnamed = isinstance(frame.columns, pd.RangeIndex)

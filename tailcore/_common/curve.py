@@ -1,4 +1,4 @@
-"""An estimate that varies along an axis."""
+"""An estimate that varies along an axis, and plain points."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,3 +27,14 @@ class Curve:
     @classmethod
     def of(cls, x: Array, quantities: Sequence[Quantity]) -> "Curve":
         return cls(x, *np.array([(q.estimate, q.lower, q.upper) for q in quantities], float).T)
+
+    def mapped(self, x: Array, origin: float, sign: int) -> "Curve":
+        """origin + sign × this curve, along another axis."""
+        lower, upper = (origin + sign * limit for limit in (self.lower, self.upper)[::sign])
+        return Curve(x, origin + sign * self.estimate, lower, upper)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    x: Array
+    y: Array

@@ -15,8 +15,15 @@ def report(task: str, fraction: float) -> None:
 
 
 @contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
-    token = _listener.set(listener)
+def listening(listener: Listener | None, also: bool = False) -> Iterator[None]:
+    """With `also`, whoever listened before goes on hearing."""
+    listeners = [each for each in (listener, _listener.get() if also else None) if each]
+
+    def everyone(task: str, fraction: float) -> None:
+        for each in listeners:
+            each(task, fraction)
+
+    token = _listener.set(everyone)
     try:
         yield
     finally:

@@ -1,6 +1,8 @@
 """The shape of every result, and its conversion to strict JSON."""
 
+import json
 import math
+import reprlib
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
@@ -11,10 +13,14 @@ import pandas as pd
 
 from tailcore._common.text import show
 
+_MOST_SHOWN, _MOST_NOTES = 16, 5
+_BRIEF = reprlib.Repr()
+_BRIEF.maxlevel, _BRIEF.maxtuple, _BRIEF.maxdict, _BRIEF.maxother = 1, 2, 1, 40
+
 
 @dataclass(frozen=True)
 class Quantity:
-    """An estimate with, where it has them, interval limits and a standard error."""
+    """An estimate with, where it has them, interval limits and a standard error. `float()` gives the estimate."""
 
     estimate: float
     lower: float | None = None
@@ -32,9 +38,28 @@ class Level(Quantity):
     p: float
 
 
+class Record:
+    """A result or a part of one. Its fields that start with an underscore are working, private to its own package:
+    they are not shown, compared or exported. A dataclass that inherits this sets `repr=False, eq=False`."""
+
+    def _content(self) -> str:
+        return json.dumps(plain(self), sort_keys=True)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and isinstance(other, Record) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __repr__(self) -> str:
+        shown = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        parts = (f"{name}={show(v) if isinstance(v, float) else _BRIEF.repr(v)}" for name, v in shown.items())
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Result:
-    """Base of every analysis's result. Fields that start with an underscore are private working."""
+class Result(Record):
+    """Base of every analysis's result. Two are equal when all their public fields are."""
 
     notes: tuple[str, ...]
 
@@ -43,8 +68,12 @@ class Result:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        notes = [textwrap.fill(f"Note: {note}", 100) for note in self.notes]
-        return "\n".join([type(self).__name__, readable(self.to_frame()).to_string(index=False), *notes])
+        frame = self.to_frame()
+        lines = [type(self).__name__, readable(frame.head(_MOST_SHOWN)).to_string(index=False)]
+        lines += [f"… and {len(frame) - _MOST_SHOWN:,} more rows in .to_frame()"] * (len(frame) > _MOST_SHOWN)
+        lines += [textwrap.fill(f"Note: {note}", 100) for note in self.notes[:_MOST_NOTES]]
+        lines += [f"… and {len(self.notes) - _MOST_NOTES:,} more in .notes"] * (len(self.notes) > _MOST_NOTES)
+        return "\n".join(lines)
 
 
 def quantity_frame(rows: Iterable[tuple[str, Quantity | float | None]], label: str = "quantity") -> pd.DataFrame:

@@ -1,8 +1,8 @@
 """Spread pieces of work over the cores. NumPy and the `nogil` kernels let them overlap."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 from tailcore._common.progress import report
@@ -10,15 +10,21 @@ from tailcore._common.progress import report
 Piece = TypeVar("Piece")
 Output = TypeVar("Output")
 
-WORKERS = min(os.cpu_count() or 1, 8)
+
+@cache
+def workers() -> int:
+    """joblib counts only the cores that this process may use, within a container's quota."""
+    from joblib import cpu_count
+
+    return int(min(cpu_count(), 8))
 
 
 def spread(work: Callable[[Piece], Output], pieces: Sequence[Piece], task: str = "") -> list[Output]:
     """`work` applied to each piece, in order, with progress reported as `task`."""
-    outputs = []
-    pool = ThreadPoolExecutor(WORKERS)
+    outputs, threads = [], workers() if len(pieces) > 1 else 1
+    pool = ThreadPoolExecutor(threads)
     try:
-        for output in (pool.map if min(WORKERS, len(pieces)) > 1 else map)(work, pieces):
+        for output in (pool.map if threads > 1 else map)(work, pieces):
             outputs.append(output)
             if task:
                 report(task, len(outputs) / len(pieces))

@@ -1,24 +1,110 @@
-"""Joins each estimator to data, words, tables and charts, for the pages and commands alike. Private."""
+"""One declaration for each analysis, from which its page, command and exports follow. Private.
 
+This module stays light, so that a list of the analyses costs no import of NumPy.
+"""
+
+from dataclasses import dataclass
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from tailcore._common import checks
-from tailcore.analyses.base import Analysis
+from tailcore._common.errors import TailcoreError
 
-NAMES = (
-    "lower-tail",
-    "design-values",
-    "threshold",
-    "threshold-posterior",
-    "block-maxima",
-    "tail-dependence",
-    "stable-dependence",
-    "risk",
-    "regression",
-)
+if TYPE_CHECKING:
+    from tailcore.analyses.base import Analysis
 
 
-def load(name: str) -> Analysis:
-    module = checks.choice("analysis", name, NAMES).replace("-", "_")
-    analysis: Analysis = import_module(f"tailcore.analyses.{module}").ANALYSIS
+@dataclass(frozen=True)
+class Entry:
+    """Where an analysis is listed: under `menu` in the navigation, and as a card under `topic` on the start page."""
+
+    title: str
+    menu: str
+    topic: str
+    question: str
+    summary: str
+    result: str  # the name of its result's class
+
+
+_STRENGTH, _EXTREMES, _MARKETS = "Strength", "Floods, claims and other extremes", "Markets and joint extremes"
+CATALOGUE = {
+    "lower-tail": Entry(
+        "Lower tail",
+        "",
+        _STRENGTH,
+        "How weak are the weakest few?",
+        "A low percentile, such as the 5th, from a fit to the tail alone.",
+        "CensoredQuantile",
+    ),
+    "design-values": Entry(
+        "Design values",
+        "",
+        _STRENGTH,
+        "What design value do my tests support?",
+        "Tolerance limits by grade, with a report to sign.",
+        "DesignValues",
+    ),
+    "regression": Entry(
+        "Regression",
+        "",
+        _STRENGTH,
+        "How does stiffness move the tail?",
+        "The slope of extreme quantiles on any covariates.",
+        "TailRegression",
+    ),
+    "threshold": Entry(
+        "Threshold",
+        "Extremes",
+        _EXTREMES,
+        "How extreme can it get?",
+        "Rare percentiles and return levels, from the peaks over a threshold.",
+        "PeaksOverThreshold",
+    ),
+    "threshold-posterior": Entry(
+        "Threshold posterior",
+        "Extremes",
+        _EXTREMES,
+        "Where does the tail begin?",
+        "Rare percentiles, averaged over every plausible threshold.",
+        "ThresholdPosterior",
+    ),
+    "block-maxima": Entry(
+        "Block maxima",
+        "Extremes",
+        _EXTREMES,
+        "What is the 100-year level?",
+        "Return levels from the largest value of each year.",
+        "BlockMaxima",
+    ),
+    "risk": Entry(
+        "Risk",
+        "",
+        _MARKETS,
+        "How large a loss should I expect?",
+        "Value-at-Risk and Expected Shortfall, with a backtest.",
+        "RiskForecast",
+    ),
+    "tail-dependence": Entry(
+        "Tail dependence",
+        "Joint extremes",
+        _MARKETS,
+        "Are they extreme together?",
+        "Tail dependence, for a pair or a whole table of columns.",
+        "TailDependence",
+    ),
+    "stable-dependence": Entry(
+        "Stable dependence",
+        "Joint extremes",
+        _MARKETS,
+        "Will either, or both, be extreme?",
+        "Joint chances that resist outliers.",
+        "StableTailDependence",
+    ),
+}
+NAMES = tuple(CATALOGUE)
+
+
+def load(name: str) -> "Analysis":
+    if not isinstance(name, str) or name not in CATALOGUE:
+        raise TailcoreError(f"analysis must be one of {', '.join(NAMES)}; not {name!r:.40}.")
+    analysis: Analysis = import_module(f"{__name__}.{name.replace('-', '_')}").ANALYSIS
     return analysis

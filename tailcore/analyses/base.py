@@ -1,17 +1,24 @@
-"""What every analysis provides, and one finished run of it."""
+"""What an analysis declares."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
 from tailcore._common.errors import TailcoreError
-from tailcore._common.result import Quantity, Result, plain
+from tailcore._common.result import Quantity, Result
 from tailcore._common.text import percent, show
+from tailcore.analyses import CATALOGUE
+from tailcore.analyses.run import Run, Store
+from tailcore.analyses.settings import Setting
 from tailcore.data import Dataset, Selection, Table, select
+from tailcore.data.roles import Role
 from tailcore.figures.chart import Chart, Heatmap
+from tailcore.figures.live import LiveView
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,84 +33,134 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """Charts and further tables for a report."""
+class Content:
+    """What a section shows. A report draws the `live` charts where their slider stands."""
 
-    charts: Sequence[Chart | Heatmap]
+    charts: Sequence[Chart | Heatmap] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Analysis:
-    name: str  # the page's URL and the command
-    title: str
-    question: str
-    function: Callable[..., Result]
-    inputs: Callable[[Dataset], dict[str, Any]]  # the function's data arguments; the rest are settings
-    answer: Callable[["Run"], Answer]
-    tables: Callable[["Run"], dict[str, pd.DataFrame]]  # quick ones: no new computation
-    evidence: Callable[["Run"], Evidence]
-    method: Sequence[str]  # paragraphs of plain text
-    references: Sequence[str]
-    columns: int = 1  # how many columns it needs
-    pairwise: bool = False  # it takes more columns too, and drops missing values by pair
-    ordered: bool = False  # it reads the rows as a time series
-
-    def select(self, table: Table, selection: Selection) -> Dataset:
-        count = len(selection.columns)
-        if count < self.columns or (count > self.columns and not self.pairwise):
-            wanted = f"{'at least ' if self.pairwise else ''}{self.columns} column{'s' if self.columns > 1 else ''}"
-            raise TailcoreError(f"{self.title} needs {wanted}, not {count}.")
-        return select(table, selection, pairwise=self.pairwise, ordered=self.ordered)
-
-    def complete(self, dataset: Dataset, settings: Mapping[str, Any]) -> dict[str, Any]:
-        """The settings with every default filled in, so that a record of them stands alone."""
-        inputs = self.inputs(dataset)
-        parameters = inspect.signature(self.function).parameters
-        defaults = {name: item.default for name, item in parameters.items() if name not in inputs}
-        if unknown := sorted(set(settings) - set(defaults)):
-            raise TailcoreError(f"{self.title} has no setting called {unknown[0]!r:.40}.")
-        return {**defaults, **settings}
-
-    def run(self, dataset: Dataset, settings: Mapping[str, Any]) -> "Run":
-        settings = self.complete(dataset, settings)
-        return Run(self, dataset, plain(settings), self.function(**self.inputs(dataset), **settings))
+    notes: Sequence[str] = ()
+    live: LiveView | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    analysis: Analysis
-    dataset: Dataset
-    settings: dict[str, Any]
-    result: Any
+class Step(Generic[T]):
+    """Work that is kept. `build` takes a run, and any choices of what to show as keywords.
+
+    It is redone when any setting changes but those that it `ignores`. So a new setting cannot leave it stale.
+    """
+
+    build: Callable[..., T]
+    ignores: tuple[str, ...] = ()
+
+    def key(self, run: Run) -> tuple[Any, ...]:
+        return self, repr([item for item in run.settings.items() if item[0] not in self.ignores])
+
+
+@dataclass(frozen=True)
+class Slider:
+    """`moved` turns the slider's value and the present settings into those that change."""
+
+    label: str
+    help: str
+    moved: Callable[[float, Mapping[str, Any]], dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Section(Step[Content]):
+    """A part of the page and of the report. The report has it once for each of its `views`."""
+
+    _: KW_ONLY
+    title: str = ""
+    across: int = 2  # charts in a row
+    slider: Slider | None = None
+    views: Callable[[Run], Sequence[dict[str, Any]]] = lambda run: [{}]
+
+    def key(self, run: Run) -> tuple[Any, ...]:
+        return *super().key(run), run.unit
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """The main columns: one for each of the function's `arguments`, or if `pairwise` a table of two or more."""
+
+    arguments: tuple[str, ...] = ("values",)
+    label: str = "Column"
+    pairwise: bool = False  # missing values are dropped by pair
+    ordered: bool = False  # the rows are a time series
+    returns: str | None = None  # the transform offered for prices
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return (*self.dataset.notes, *self.result.notes)
+    def count(self) -> int:
+        return 2 if self.pairwise else len(self.arguments)
+
+
+@dataclass(frozen=True)
+class Chance:
+    """What replay needs to know of the random numbers; each function takes a saved analysis's results.
+
+    `pinned` also takes its settings, and gives those that repeat a choice made at random. `least_errors` gives, by
+    key, the simulation error of a count that seldom changes.
+    """
+
+    pinned: Callable[[Mapping[str, Any], Mapping[str, Any]], dict[str, Any]] = lambda results, settings: {}
+    least_errors: Callable[[Mapping[str, Any]], dict[str, float]] = lambda results: {}
+
+
+def result_table(run: Run) -> dict[str, pd.DataFrame]:
+    return {"Result": run.result.to_frame()}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analysis:
+    name: str  # the page's URL and the command
+    question: str
+    function: Callable[..., Result]
+    example: str
+    measurements: Measurements = Measurements()
+    roles: tuple[Role, ...] = ()
+    settings: tuple[Setting, ...]
+    answer: Callable[..., Answer]  # of a run, and any choices of what to show
+    tables: Callable[[Run], dict[str, pd.DataFrame]] = result_table  # quick ones: no new computation
+    sections: tuple[Section, ...]
+    chart: Callable[[Any, str], Chart | Heatmap]  # the main one, from a bare result and an axis title
+    method: Sequence[str]  # paragraphs of plain text
+    references: Sequence[str]
+    compute: Callable[[Run], Result] | None = None  # the function in stages, where one is worth keeping
+    chance: Chance = Chance()
 
     @property
-    def unit(self) -> str:
-        """The typed unit, unless a transform has made it wrong."""
-        selection = self.dataset.selection
-        return selection.unit if selection.transform in (None, "negate") else ""
+    def title(self) -> str:
+        return CATALOGUE[self.name].title
 
-    def name(self, column: int = 0) -> str:
-        """A column's name, with its transform."""
-        selection = self.dataset.selection
-        forms = {
-            "negate": "−{}",
-            "log": "log {}",
-            "log-returns": "{} log-return",
-            "neg-log-returns": "{} log-loss",
-        }
-        return forms.get(selection.transform or "", "{}").format(selection.columns[column])
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Every keyword of the function that is not data."""
+        data = {*self.measurements.arguments, *(role.argument for role in self.roles)}
+        parameters = inspect.signature(self.function).parameters
+        return {name: item.default for name, item in parameters.items() if name not in data}
 
-    def label(self, column: int = 0) -> str:
-        """An axis title."""
-        return f"{self.name(column)} ({self.unit})" if self.unit else self.name(column)
+    def select(self, table: Table, selection: Selection) -> Dataset:
+        main, count = self.measurements, len(selection.columns)
+        if count < main.count or (count > main.count and not main.pairwise):
+            wanted = f"{'at least ' if main.pairwise else ''}{main.count} column{'s' if main.count > 1 else ''}"
+            raise TailcoreError(f"{self.title} needs {wanted}, not {count}.")
+        return select(table, selection, pairwise=main.pairwise, ordered=main.ordered)
 
-    def amount(self, value: float | None, digits: int = 5) -> str:
-        return f"{show(value, digits)} {self.unit}".strip()
+    def inputs(self, dataset: Dataset) -> dict[str, Any]:
+        main, frame = self.measurements, dataset.frame
+        columns = [frame] if main.pairwise else [column.to_numpy() for _, column in frame.items()]
+        return dict(zip(main.arguments, columns, strict=True)) | {r.argument: dataset.roles.get(r) for r in self.roles}
+
+    def prepare(self, dataset: Dataset, settings: Mapping[str, Any], store: Store | None = None) -> Run:
+        """A run that has computed nothing yet. Every default is filled in, so that a record of it stands alone."""
+        if unknown := sorted(set(settings) - set(self.defaults)):
+            raise TailcoreError(f"{self.title} has no setting called {unknown[0]!r:.40}.")
+        return Run(self, dataset, {**self.defaults, **settings}, store or Store())
+
+    def run(self, dataset: Dataset, settings: Mapping[str, Any], store: Store | None = None) -> Run:
+        run = self.prepare(dataset, settings, store)
+        run.result  # noqa: B018 - so that bad input is refused here
+        return run
 
 
 def interval_text(
@@ -114,7 +171,3 @@ def interval_text(
     lower, upper = ("no limit" if x is None else show(x, digits) for x in (quantity.lower, quantity.upper))
     error = "" if quantity.se is None else f" · {se} {show(quantity.se, 3)}"
     return f"{percent(confidence)} {kind} {lower} to {upper}{error}"
-
-
-def result_table(run: Run) -> dict[str, pd.DataFrame]:
-    return {"Result": run.result.to_frame()}

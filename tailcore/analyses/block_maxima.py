@@ -1,13 +1,15 @@
 """Block maxima."""
 
-import numpy as np
-
-from tailcore._common.curve import Curve
 from tailcore._common.text import show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run, interval_text, result_table
+from tailcore.analyses.base import Analysis, Answer, Content, Section, interval_text
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import CONFIDENCE, TAIL, Either, Numbers, Setting, Switch
+from tailcore.data.roles import DATE
+from tailcore.extremes import block_checks
 from tailcore.extremes.maxima import BlockMaxima, block_maxima
 from tailcore.figures import extremes as figures
+from tailcore.figures.chart import Chart
 
 
 def answer(run: Run) -> Answer:
@@ -24,23 +26,70 @@ def answer(run: Run) -> Answer:
     )
 
 
-def evidence(run: Run) -> Evidence:
-    result: BlockMaxima = run.result
-    longest = max(3 * result.blocks, *(level.period for level in result.return_levels))
-    periods = 1 + np.geomspace(0.02, longest, 14)
-    curve = Curve.of(periods, [result._flip.quantity(result._fit.return_level(period)) for period in periods])
-    return Evidence(figures.block_charts(result, curve, run.label()))
+def return_levels(result: BlockMaxima, label: str) -> Chart:
+    return figures.return_levels(block_checks.return_curve(result), label)
 
+
+def _levels(run: Run) -> Content:
+    extremes = figures.block_extremes(block_checks.extremes(run.result), run.result.period_unit, run.label)
+    return Content([return_levels(run.result, run.label), extremes])
+
+
+LEVELS = Section(_levels)
+CHECKS = Section(
+    lambda run: Content(figures.block_checks(block_checks.checks(run.result), run.label)),
+    ("return_period", "confidence"),
+    title="Does the model fit?",
+    across=3,
+)
+
+SETTINGS = (
+    TAIL,
+    Setting(
+        "block",
+        "Blocks",
+        "Each block gives one extreme. Years need a column of dates. For daily values, 365 makes a year.",
+        Either(
+            {"year": "Calendar years", "water-year": "Water years, from October", "none": "Values are maxima already"},
+            "A fixed number of values",
+            "Values per block",
+            1,
+            start=lambda context: 365,
+            offered=lambda context, word: word == "none" or context.dataset.dates is not None,
+        ),
+        place="main",
+        blank="year with dates, else none",
+        opening=lambda context: 365 if context.dataset.dates is None and context.dataset.rows_used > 5000 else None,
+        follows=("data",),
+    ),
+    Setting(
+        "return_period",
+        "Return periods",
+        "In blocks. The longest is the headline.",
+        Numbers(),
+        place="main",
+        blank="10 100",
+        opening=lambda context: (10, 100),
+    ),
+    Setting(
+        "drop_incomplete",
+        "Leave out incomplete blocks",
+        "They may have missed their extreme. Those under half full are always left out.",
+        Switch(),
+    ),
+    CONFIDENCE,
+)
 
 ANALYSIS = Analysis(
-    "block-maxima",
-    "Block maxima",
-    "What level is passed once in so many years?",
-    block_maxima,
-    lambda dataset: {"values": dataset.values, "dates": dataset.dates},
-    answer,
-    result_table,
-    evidence,
+    name="block-maxima",
+    question="What level is passed once in so many years?",
+    function=block_maxima,
+    example="portpirie",
+    roles=(DATE,),
+    settings=SETTINGS,
+    answer=answer,
+    sections=(LEVELS, CHECKS),
+    chart=return_levels,
     method=(
         "The largest value of a long block follows a generalised extreme value (GEV) distribution, whatever the "
         "values' own. Its shape ξ is positive for a heavy tail and negative for one that ends. The T-year return level "

@@ -6,11 +6,21 @@ import pandas as pd
 
 from tailcore._common.text import percent, percentile, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run
-from tailcore.censoring import review, tolerance
-from tailcore.censoring.design import METHODS, DesignValues, Group, design_values
+from tailcore.analyses.base import Analysis, Answer, Content, Section
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import (
+    REPLICATES,
+    SEED,
+    Choice,
+    Named,
+    Number,
+    Setting,
+)
+from tailcore.data.roles import GROUP
 from tailcore.figures import design_values as figures
 from tailcore.figures.chart import Chart
+from tailcore.lumber import review, tolerance
+from tailcore.lumber.design import METHODS, DesignValues, Group, design_values
 
 MOST_DRAWN = 12
 # The figures are those of `tailcore study design-coverage`, in docs/validation.md.
@@ -99,9 +109,9 @@ def arithmetic(result: DesignValues) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["group", "step", "working", "value"])
 
 
-def _specimens(run: Run, picks: list[tuple[Group, Any]]) -> pd.DataFrame:
+def _specimens(run: Run, picks: list[tuple[Group, review.Specimens]]) -> pd.DataFrame:
     frames = [
-        pd.DataFrame({"group": g.name, "line": run.dataset.lines[g._rows[at]], "value": g._x[at]}) for g, at in picks
+        pd.DataFrame({"group": g.name, "line": run.dataset.lines[at.rows], "value": at.values}) for g, at in picks
     ]
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
@@ -124,39 +134,100 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
         "Side by side": side_by_side(result),
         "From percentile to design value": arithmetic(result),
         "Claims": pd.DataFrame(verdicts),
-        "Specimens below the claim": _specimens(run, [(g, slice(claim.below)) for g, claim in claims]),
-        "Flagged as outliers, and kept": _specimens(run, [(g, review.outliers(g._x)) for g in result.groups]),
+        "Specimens below the claim": _specimens(run, [(g, review.lowest(g, claim.below)) for g, claim in claims]),
+        "Flagged as outliers, and kept": _specimens(run, [(g, review.outliers(g)) for g in result.groups]),
         "Specimens needed": pd.DataFrame(plan, columns=["rank of the limit", "specimens", "confidence reached"]),
     }
 
 
-def overview(run: Run) -> Chart:
-    estimates = [review.estimates(group, run.result.p) for group in run.result.groups[:MOST_DRAWN]]
-    return figures.limits(run.result, estimates, run.label())
+def overview(result: DesignValues, label: str) -> Chart:
+    return figures.limits(result, [review.estimates(group, result.p) for group in result.groups[:MOST_DRAWN]], label)
 
 
-def group_charts(run: Run, group: Group) -> list[Chart]:
-    result, label = run.result, run.label()
-    return [
-        *figures.paper(group, result.p, label),
-        *figures.families(group, review.family_paths(group, result.p), label),
-        figures.removal(group, review.removals(result, group, run.settings["r"]), label),
-    ]
+def _firmness(run: Run, name: str) -> Content:
+    result, label = run.result, run.label
+    group = next(group for group in result.groups if group.name == name)
+    paper = review.weibull_paper(group, result.p)
+    return Content(
+        [
+            *([figures.paper(group, paper, label)] if paper else []),
+            *figures.families(group, review.family_paths(group, result.p), label),
+            figures.removal(group, review.removals(result, group, run.settings["r"]), label),
+        ]
+    )
 
 
-def evidence(run: Run) -> Evidence:
-    return Evidence([overview(run), *(chart for g in run.result.groups[:MOST_DRAWN] for chart in group_charts(run, g))])
+_ARITHMETIC = ("method", "divisor", "factors", "claimed", "claimed_as", "data_confidence_factor", "reliability_factor")
+OVERVIEW = Section(lambda run: Content([overview(run.result, run.label)]), _ARITHMETIC)
+FIRMNESS = Section(
+    _firmness,
+    _ARITHMETIC,
+    title="How firm is it?",
+    across=3,
+    views=lambda run: [{"name": group.name} for group in run.result.groups[:MOST_DRAWN]],
+)
 
+_ROUTE = "For the load-and-resistance route. Take it from your standard: Tailcore holds no table."
+SETTINGS = (
+    Setting(
+        "method",
+        "Governing method",
+        "The limit that the design value rests on. The nonparametric one assumes no distribution.",
+        Choice(METHODS, width=290),
+        place="main",
+    ),
+    Setting("p", "Level p", "0.05 is the 5th percentile.", Number(), place="main"),
+    Setting("confidence", "Confidence", "How sure each lower limit is.", Number(0.05), place="main"),
+    Setting(
+        "divisor",
+        "Divisor",
+        "From percentile to allowable stress; 2.1 is usual for bending.",
+        Number(0.1),
+        place="main",
+    ),
+    Setting(
+        "claimed",
+        "Claimed value",
+        "A published value to test: one for every group, or one for each by name.",
+        Named(bare=True),
+        place="claims",
+        blank="25, or No. 1 = 25; No. 2 = 20",
+        follows=("data",),
+    ),
+    Setting(
+        "claimed_as",
+        "The claim is a",
+        "A design value is first turned back into a percentile, through the divisor and factors.",
+        Choice({"percentile": "Percentile", "design": "Design value"}, buttons=True),
+        place="claims",
+    ),
+    Setting(
+        "factors",
+        "Further factors",
+        "Named multipliers of the design value.",
+        Named(),
+        place="factors",
+        flag="--factor",
+        blank="Size = 0.9; Wet service = 0.85",
+    ),
+    Setting("data_confidence_factor", "Data confidence factor", _ROUTE, Number(), place="factors", blank="None"),
+    Setting("reliability_factor", "Reliability normalisation factor", _ROUTE, Number(), place="factors", blank="None"),
+    Setting("r", "Uncensored share r", "For the censored Weibull fit.", Number(0.05), blank="0.1"),
+    REPLICATES,
+    SEED,
+)
 
 ANALYSIS = Analysis(
-    "design-values",
-    "Design values",
-    "What design value do these tests support?",
-    design_values,
-    lambda dataset: {"values": dataset.values, "groups": dataset.groups},
-    answer,
-    tables,
-    evidence,
+    name="design-values",
+    question="What design value do these tests support?",
+    function=design_values,
+    example="lumber",
+    roles=(GROUP,),
+    settings=SETTINGS,
+    answer=answer,
+    tables=tables,
+    sections=(OVERVIEW, FIRMNESS),
+    chart=overview,
     method=(
         "A tolerance limit is a value that the true percentile exceeds with the stated confidence. The nonparametric "
         "limit is the k-th smallest value, for the largest k with P(Binomial(n, p) ≤ k − 1) ≤ 1 − confidence; it "

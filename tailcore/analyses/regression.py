@@ -1,23 +1,28 @@
 """Tail quantile regression."""
 
-import numpy as np
+from dataclasses import replace
+from typing import Any
+
 import pandas as pd
 
-from tailcore._common.curve import Curve
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percentile, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Step, interval_text
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import CONFIDENCE, REPLICATES, SEED, TAIL, Number, Numbers, Row, Setting
+from tailcore.data.roles import COVARIATES
 from tailcore.figures import regression as figures
 from tailcore.figures.chart import Chart
-from tailcore.regression.tail import TailRegression, slope_path, tail_regression
-from tailcore.regression.weights import ESTIMATORS, efficiencies
+from tailcore.regression import explore
+from tailcore.regression.tail import TailRegression, tail_regression, with_predictions
+from tailcore.regression.weights import ESTIMATORS
 
 
 def answer(run: Run, term: int = 0) -> Answer:
     result: TailRegression = run.result
     slope, name, p = result.slopes["owqae"][term], result.terms[term], result.equal_slopes_p
-    cause = f"One more unit of {name}" if name in result._design.categories else f"The difference {name}"
+    cause = f"One more unit of {name}" if explore.is_numeric(result, term) else f"The difference {name}"
     test = (
         ""
         if p is None
@@ -53,36 +58,66 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
     }
 
 
-def term_charts(run: Run, term: int, paths: list[Curve]) -> list[Chart]:
-    result = run.result
-    return [
-        figures.scatter(result, term, run.label()),
-        figures.slope_path(result, term, paths[term]),
-        figures.estimates(result, term),
-    ]
+_FIT = Step(lambda run: tail_regression(**run.inputs, **run.settings | {"at": None}), ("at",))
+_PATHS = Step(lambda run: explore.slope_path(run.result), ("at", "confidence", "replicates", "splits", "seed"))
 
 
-def weight_charts(result: TailRegression) -> list[Chart]:
-    shapes = np.linspace(min(-0.5, result.shape.estimate), max(1, result.shape.estimate), 61)
-    values = [efficiencies(result._levels, shape) for shape in shapes]
-    return [figures.weights(result), figures.efficiency(shapes, values, result.shape.estimate)]
+def _compute(run: Run) -> TailRegression:
+    return run.get(_FIT) if run.settings["at"] is None else with_predictions(run.get(_FIT), run.settings["at"])
 
 
-def evidence(run: Run) -> Evidence:
-    paths = slope_path(run.result)
-    charts = [chart for term in range(min(len(paths), 8)) for chart in term_charts(run, term, paths)]
-    return Evidence([*charts, *weight_charts(run.result)])
+def scatter(result: TailRegression, label: str, term: int = 0) -> Chart:
+    return figures.scatter(result, term, explore.lines(result, term), label)
 
+
+def _lines(run: Run, term: int) -> Content:
+    return Content([scatter(run.result, run.label, term), figures.slope_path(run.result, term, run.get(_PATHS)[term])])
+
+
+def _weights(run: Run) -> Content:
+    curves = explore.efficiency_curves(run.result)
+    return Content([figures.weights(run.result), figures.efficiency(curves, run.result.shape.estimate)])
+
+
+def _terms(run: Run) -> list[dict[str, Any]]:
+    return [{"term": term} for term in range(min(len(run.result.terms), 8))]
+
+
+LINES = Section(_lines, _PATHS.ignores, views=_terms)
+ESTIMATES = Section(lambda run, term: Content([figures.estimates(run.result, term)]), ("at", "splits"), views=_terms)
+WEIGHTS = Section(_weights, _PATHS.ignores)
+
+SETTINGS = (
+    replace(TAIL, opening=lambda context: "upper", blank="that of the levels, or else upper"),
+    Setting(
+        "tau",
+        "Levels τ",
+        "The share below each line that is pooled.",
+        Numbers(),
+        place="main",
+        blank="Five, in the tail",
+        follows=("data", "tail"),
+    ),
+    Setting("at", "Predict at", "Where to predict the quantiles.", Row(), place="prediction", follows=("data",)),
+    Setting("splits", "Cross-validation splits", "Random halvings; 0 for none.", Number(50), blank="Automatic"),
+    CONFIDENCE,
+    REPLICATES,
+    SEED,
+)
 
 ANALYSIS = Analysis(
-    "regression",
-    "Regression",
-    "How do other variables move the extremes?",
-    tail_regression,
-    lambda dataset: {"y": dataset.values, "covariates": dataset.covariates},
-    answer,
-    tables,
-    evidence,
+    name="regression",
+    question="How do other variables move the extremes?",
+    function=tail_regression,
+    example="innsbruck",
+    measurements=Measurements(("y",), "Response"),
+    roles=(COVARIATES,),
+    settings=SETTINGS,
+    answer=answer,
+    tables=tables,
+    sections=(LINES, ESTIMATES, WEIGHTS),
+    chart=scatter,
+    compute=_compute,
     method=(
         "Quantile regression fits the line that a given share τ of the points lie below. Far in the tail each such "
         "line rests on few points. If several levels share one slope, pooling them steadies it; a Wald test checks "

@@ -2,22 +2,33 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from tailcore._common.errors import TailcoreError
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percent, plural, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run
+from tailcore.analyses.base import Analysis, Answer, Chance, Content, Measurements, Section, Step
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import (
+    DRAWS,
+    SEED,
+    Choice,
+    Context,
+    Either,
+    Number,
+    Numbers,
+    Setting,
+    Several,
+    Switch,
+)
+from tailcore.data.roles import DATE
 from tailcore.figures import risk as figures
-from tailcore.figures.chart import COLOURS, OLIVE, PURPLE, Chart
-from tailcore.risk.backtest import value_at_risk
-from tailcore.risk.estimation import POSTERIORS, Estimation
-from tailcore.risk.forecast import ESTIMATE, RiskForecast, risk_forecast, risk_measures
-from tailcore.risk.measures import Forecaster
-
-_MOST_DRAWN = 4000
+from tailcore.figures.chart import Chart
+from tailcore.risk import explore, models
+from tailcore.risk.estimation import POSTERIORS, estimate
+from tailcore.risk.forecast import RiskForecast, forecast, risk_forecast
+from tailcore.risk.measures import ESTIMATORS
+from tailcore.risk.model import Model
 
 
 def answer(run: Run) -> Answer:
@@ -31,7 +42,7 @@ def answer(run: Run) -> Answer:
         f"Expected Shortfall (ES) {run.amount(es.estimate, 4)} · numerical errors {show(var.se, 2)} and "
         f"{show(es.se, 2)}",
         f"There is a {percent(var.p)} chance that {span} falls below the VaR, and the ES is its mean if it does. From "
-        f"the {POSTERIORS[result.posterior].lower()} posterior of the model {result._estimation.plan.model.label}.",
+        f"the {POSTERIORS[result.posterior].lower()} posterior of the model {models.load(result.model).label}.",
     )
 
 
@@ -56,79 +67,140 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
     return found
 
 
-def _all_posteriors(result: RiskForecast) -> Estimation:
-    """The posteriors that can be sampled: the regular one at least, when that was asked for."""
-    fit = result._estimation
-    try:
-        return fit if len(fit.posteriors) > 1 else ESTIMATE.get()(result._returns, fit.plan, True)
-    except TailcoreError:
-        return fit
+_POSTERIORS = Step(lambda run: explore.posteriors(run.result, run.reusing(estimate)), ("in_sample",))
 
 
-def evidence(run: Run) -> Evidence:
-    result: RiskForecast = run.result
-    fit, label, p = _all_posteriors(result), run.label(), result.value_at_risk[0].p
-    usable = [name for name, sampler in fit.posteriors.items() if not sampler.failure]
-    rows = []
-    for name, sampler in fit.posteriors.items():
-        row = {"posterior": POSTERIORS[name] + " (failed)" * (name not in usable)}
-        if name in usable:
-            levels = [level.p for level in result.value_at_risk]
-            (var, *_), (es, *_) = risk_measures(fit, name, levels, result.horizon, result.estimator)
-            row |= {"VaR": show(var.estimate, 4), "ES": show(es.estimate, 4)}
+def history(result: RiskForecast, label: str) -> Chart:
+    return figures.in_sample(result, explore.in_sample(result), label)
+
+
+def _tails(run: Run) -> Content:
+    found, rows = run.get(_POSTERIORS), []
+    for name, sampler in found.samplers.items():
+        own = found.forecasts.get(name)
+        row = {"posterior": POSTERIORS[name] + " (failed)" * (own is None)}
+        row |= {"VaR": show(own.var.estimate, 4), "ES": show(own.es.estimate, 4)} if own else {}
         mixing = {"accepted": f"{sampler.acceptance_rate:.0%}", "effective draws": f"{sampler.effective_draws:,.0f}"}
         rows.append(row | mixing | {"R-hat": f"{sampler.r_hat:.3f}"})
+    chart = figures.tails(found.forecasts, run.result.value_at_risk[0].p, run.label)
+    return Content([chart], {"The three posteriors": pd.DataFrame(rows)})
 
-    size = min(result.n - 1, _MOST_DRAWN)
-    line = fit.own(value_at_risk(fit, result.posterior, fit.y, size, [p])[:, 0])
-    lines = [
-        ("Censoring threshold", OLIVE, fit.own(fit.limits[-size:])),
-        ("VaR", COLOURS[f"{result.posterior} posterior"], line),
-    ]
-    caption = "The one-step VaR, in sample. Returns above the threshold are only counted by a censored fit."
-    caption += f" The last {size:,} are drawn." * (size < result.n - 1)
-    forecasters = {name: Forecaster.of(fit, name) for name in usable}
-    values = {name: forecaster.exact(p)[0] for name, forecaster in forecasters.items()}
-    ends = [f.exact(level)[0] for f in forecasters.values() for level in (p / 20, min(max(0.1, 2 * p), 0.9999))]
-    x = np.linspace(min(ends), max(ends), 80)
-    densities = {name: forecaster.density(x) / fit.scale for name, forecaster in forecasters.items()}
-    draws = {name: fit.parameters(name) for name in usable}
-    charts = [
-        figures.series("Returns and their VaR", result._returns, result._dates, lines, label, caption),
-        figures.tails(fit.own(x), densities, {name: float(fit.own(value)) for name, value in values.items()}, p, label),
-        *_backtest_chart(run),
-        *(
-            figures.parameter(
-                name, {posterior: own[name] for posterior, own in draws.items()}, name in result.censored_parameters
-            )
-            for name in result.parameters
+
+def _backtest(run: Run) -> Content:
+    if not (later := explore.out_of_sample(run.result)):
+        return Content()
+    return Content([figures.out_of_sample(run.result, later, run.result.backtest.in_sample, run.label)])
+
+
+def _parameters(run: Run) -> Content:
+    forecasts, censored = run.get(_POSTERIORS).forecasts, run.result.censored_parameters
+    return Content(
+        [
+            figures.parameter(name, {key: own.parameters[name] for key, own in forecasts.items()}, name in censored)
+            for name in run.result.parameters
+        ]
+    )
+
+
+_AHEAD = ("horizon", "estimator")
+HISTORY = Section(lambda run: Content([history(run.result, run.label)]), (*_AHEAD, "in_sample"), across=1)
+TAILS = Section(_tails, ("in_sample",))
+BACKTEST = Section(_backtest, _AHEAD, title="Does censoring help, out of sample?", across=1)
+PARAMETERS = Section(_parameters, (*_AHEAD, "in_sample", "p"), title="How the posteriors differ", across=3)
+
+
+def _model(context: Context) -> Model:
+    return models.load(context["model"])
+
+
+def _opening_model(context: Context) -> str:
+    n, name = context.dataset.rows_used, context.dataset.table.name
+    if name.startswith("iid_") or n < 50:
+        return "iid"
+    return "ar1" if name.startswith("ar1_") or n < 250 else "agarch-skew-t"
+
+
+def _half(context: Context) -> int:
+    return max(_model(context).fewest, context.dataset.rows_used // 2)
+
+
+SETTINGS = (
+    Setting(
+        "model",
+        "Model",
+        "AGARCH and GAS let the variance change with time.",
+        Choice({name: models.load(name).label for name in models.NAMES}),
+        place="main",
+        opening=_opening_model,
+    ),
+    Setting("posterior", "Posterior", "How much the fit ignores ordinary returns.", Choice(POSTERIORS), place="main"),
+    Setting("p", "Levels p", "0.01 is the 99% VaR. The first is the headline.", Numbers(), place="main"),
+    Setting("horizon", "Horizon", "The number of steps whose returns are summed.", Number(1), place="main"),
+    Setting(
+        "censor_quantile",
+        "Censoring quantile",
+        "Returns below it count in full. By default 0.1 for the normal models, and 0.3 for the others.",
+        Number(0.05),
+        place="main",
+        blank=lambda context: str(_model(context).censor_quantile),
+    ),
+    Setting(
+        "censored_parameters",
+        "Censored parameters θ₂",
+        "The parameters that the partial posterior censors. The rest come from the regular one.",
+        Several(
+            lambda context: _model(context).names,
+            usual=lambda context: [name for name in _model(context).names if name not in _model(context).regular],
         ),
-    ]
-    return Evidence(charts, {"The three posteriors": pd.DataFrame(rows)})
-
-
-def _backtest_chart(run: Run) -> list[Chart]:
-    result: RiskForecast = run.result
-    if not result.backtest:
-        return []
-    found = result.backtest._value_at_risk
-    lines = [
-        (figures.METHODS[name], COLOURS.get(f"{name} posterior", PURPLE), found[name][-_MOST_DRAWN:, 0])
-        for name in sorted(found, key=lambda name: name == result.posterior)
-    ]
-    caption = f"One-step VaR from a fit to the first {result.backtest.in_sample:,} returns."
-    return [figures.series("Out of sample", result._returns, result._dates, lines, run.label(), caption)]
-
+        flag="--censored-parameter",
+        follows=("model",),
+    ),
+    Setting(
+        "threshold",
+        "Fixed threshold",
+        "A return, instead of the quantile.",
+        Number(0.5),
+        blank="None",
+        follows=("data",),
+    ),
+    Setting(
+        "time_varying",
+        "Time-varying threshold",
+        "Censor at a quantile of each return's own forecast, not of the whole sample.",
+        Switch(),
+    ),
+    Setting(
+        "in_sample",
+        "Backtest",
+        "Refit on this many first returns, and score the forecasts of the rest.",
+        Either({None: "Off"}, "On", "In sample", 50, start=_half),
+        opening=lambda context: _half(context) if context.dataset.rows_used >= _model(context).fewest + 100 else None,
+        follows=("data",),
+    ),
+    Setting(
+        "estimator",
+        "Estimator",
+        "Auto is exact at one step, then QERMit, then direct.",
+        Choice({name: name for name in ESTIMATORS}),
+    ),
+    DRAWS,
+    SEED,
+)
 
 ANALYSIS = Analysis(
-    "risk",
-    "Risk",
-    "How large a loss should you be ready for?",
-    risk_forecast,
-    lambda dataset: {"returns": dataset.values, "dates": dataset.dates},
-    answer,
-    tables,
-    evidence,
+    name="risk",
+    question="How large a loss should you be ready for?",
+    function=risk_forecast,
+    example="ar1",
+    measurements=Measurements(("returns",), ordered=True, returns="log-returns"),
+    roles=(DATE,),
+    settings=SETTINGS,
+    answer=answer,
+    tables=tables,
+    sections=(HISTORY, TAILS, BACKTEST, PARAMETERS),
+    chart=history,
+    compute=lambda run: forecast(run.reusing(estimate), **run.inputs, **run.settings),
+    chance=Chance(least_errors=lambda results: {"components": 1}),
     method=(
         "A model fitted to all the returns is steered by the ordinary ones. The censored posterior uses the values "
         "below a threshold, and only counts the rest. The partially censored posterior does that for the level, scale "
@@ -144,5 +216,4 @@ ANALYSIS = Analysis(
         "quantile of a moving window; a lower quantile loss is better.",
     ),
     references=(references.BOROWSKA,),
-    ordered=True,
 )

@@ -2,10 +2,22 @@
 
 from tailcore._common.text import show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run, interval_text, result_table
+from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Slider, Step, interval_text
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import (
+    CONFIDENCE,
+    CORNER,
+    REPLICATES,
+    SEED,
+    Either,
+    Number,
+    Setting,
+    Two,
+)
+from tailcore.dependence.explore import data_cloud
 from tailcore.dependence.stable import StableTailDependence, all_paths, pickands, stable_tail_dependence
 from tailcore.figures import dependence as figures
-from tailcore.figures.chart import GREY, Chart
+from tailcore.figures.chart import GREY
 
 
 def answer(run: Run) -> Answer:
@@ -22,26 +34,75 @@ def answer(run: Run) -> Answer:
     )
 
 
-def diagnostics(run: Run) -> list[Chart]:
+_PATHS = Step(lambda run: all_paths(run.result), ("levels", "confidence", "replicates"))
+
+
+def _directions(run: Run) -> Content:
     result: StableTailDependence = run.result
-    plane = figures.Plane(result._margins, result.tail, "normal", (run.name(0), run.name(1)))
-    u, v = (margin.uniform() for margin in result._margins)
-    return [figures.pickands(*pickands(result)), figures.cloud("The data", u, v, plane, GREY, extra=result.outliers)]
+    labels, cloud = list(map(run.name, run.dataset.selection.columns)), data_cloud(result, result.tail, "normal")
+    data = figures.cloud("The data", cloud, labels, GREY, real=result.n - result.outliers)
+    return Content([figures.pickands(*pickands(result)), data])
 
 
-def evidence(run: Run) -> Evidence:
-    return Evidence([*figures.stable_view(run.result, *all_paths(run.result)).charts, *diagnostics(run)])
+LIVE = Section(
+    lambda run: Content(live=figures.stable_view(run.result, *run.get(_PATHS))),
+    slider=Slider(
+        "Extremes used",
+        "Drag, or use the arrow keys. A small m is noisy; a large m is steadier but more biased.",
+        lambda m, settings: {"m": int(m)},
+    ),
+)
+DIRECTIONS = Section(_directions, ("levels",), title="The dependence in every direction")
 
+SETTINGS = (
+    CORNER,
+    Setting("at", "Point x", "Where L(x, y) is estimated.", Two("Point y", 0.1), place="main"),
+    Setting(
+        "levels",
+        "First column's level",
+        "With a value for each column, you get the chance that either or both are beyond them.",
+        Two("Second column's level", 0.5),
+        place="main",
+        blank="None",
+        follows=("data",),
+    ),
+    Setting(
+        "contamination",
+        "Simulated outliers",
+        "Adds a share of outliers as in the paper, to show which estimators they move.",
+        Either({0.0: "None"}, "Add", "Their share", 0.01, start=lambda context: 0.05),
+        place="main",
+    ),
+    Setting(
+        "m",
+        "Extremes m",
+        "How many of the most extreme rows are used.",
+        Number(10),
+        blank="Half the rows",
+        follows=("data",),
+    ),
+    Setting("alpha", "Robustness α", "0 is maximum likelihood; more resists outliers.", Number(0.05)),
+    Setting(
+        "tau",
+        "Second-order τ",
+        "How fast the bias fades. 1 usually does best; its estimate, by equation 12, is not robust.",
+        Either({"auto": "Estimate"}, "Set", "Value of τ", 0.1, start=lambda context: 1.0),
+    ),
+    REPLICATES,
+    CONFIDENCE,
+    SEED,
+)
 
 ANALYSIS = Analysis(
-    "stable-dependence",
-    "Stable dependence",
-    "How likely is it that either, or both, are extreme?",
-    stable_tail_dependence,
-    lambda dataset: {"x": dataset.frame.iloc[:, 0], "y": dataset.frame.iloc[:, 1]},
-    answer,
-    result_table,
-    evidence,
+    name="stable-dependence",
+    question="How likely is it that either, or both, are extreme?",
+    function=stable_tail_dependence,
+    example="indices",
+    measurements=Measurements(("x", "y"), "Columns", returns="neg-log-returns"),
+    settings=SETTINGS,
+    answer=answer,
+    sections=(LIVE, DIRECTIONS),
+    chart=lambda result, label: figures.stable_view(result, *all_paths(result)).charts[0],
     method=(
         "If two events have small chances x and y, the stable tail dependence function L(x, y) is the chance of at "
         "least one. It describes the whole dependence of the extremes. The Pickands function is L along x + y = 1.",
@@ -52,5 +113,4 @@ ANALYSIS = Analysis(
         "the extremes are dependent: where the data look independent, the robust estimate is set to that boundary.",
     ),
     references=(references.ESCOBAR, references.FOUGERES, references.BEIRLANT),
-    columns=2,
 )

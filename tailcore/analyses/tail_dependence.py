@@ -1,42 +1,60 @@
 """Tail dependence from censored copulas."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percent
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Slider, Step, interval_text
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import (
+    CONFIDENCE,
+    CORNER,
+    REPLICATES,
+    SEED,
+    Setting,
+    Two,
+)
+from tailcore.dependence import explore
 from tailcore.dependence.copulas import FAMILIES
-from tailcore.dependence.explore import fitted_sample, level_path
-from tailcore.dependence.margins import chi_curves
-from tailcore.dependence.pairs import Pair, tail_dependence
+from tailcore.dependence.pairs import Pair, TailDependence, tail_dependence
 from tailcore.figures import dependence as figures
-from tailcore.figures.chart import COLOURS, GREY, Chart
+from tailcore.figures.chart import COLOURS, GREY, Chart, Heatmap
 
-CORNERS = {"upper": "Both high", "lower": "Both low", "upper-lower": "High, low", "lower-upper": "Low, high"}
-
-
-def strongest(run: Run) -> Pair:
-    pair: Pair = max(run.result.pairs, key=lambda pair: pair.censored[pair.best_family].estimate)
-    return pair
+Columns = tuple[str, str]
 
 
-def plane(run: Run, pair: Pair, scale: str) -> figures.Plane:
-    first, second = (run.name(run.dataset.selection.columns.index(name)) for name in pair.columns)
-    return figures.Plane(pair._margins, run.result.tail, scale, (first, second))
+def _alone(run: Run, columns: Columns) -> TailDependence:
+    """One pair by itself, so that the slider answers without waiting for the whole matrix."""
+    whole = columns == run.dataset.selection.columns
+    result: TailDependence = run.result if whole else tail_dependence(run.dataset.frame[list(columns)], **run.settings)
+    return result
 
 
-def answer(run: Run, pair: Pair | None = None) -> Answer:
-    title = "Tail dependence λ" if pair or len(run.result.pairs) == 1 else "Strongest tail dependence λ"
-    pair = pair or strongest(run)
-    fit, (first, second) = pair.censored[pair.best_family], plane(run, pair, "original").labels
-    sides = [{"upper": "high", "lower": "low"}[word] for word in run.result.tail.split("-")]
+PAIR = Step(_alone)
+
+
+def _pair(run: Run, columns: Columns) -> Pair:
+    return run.get(PAIR, columns=columns).pairs[0]
+
+
+def _strongest(result: TailDependence) -> Pair:
+    return max(result.pairs, key=lambda pair: pair.censored[pair.best_family].estimate)
+
+
+def answer(run: Run, columns: Columns | None = None, **view: str) -> Answer:
+    title = "Tail dependence λ" if columns or len(run.result.pairs) == 1 else "Strongest tail dependence λ"
+    pair = _pair(run, columns) if columns else _strongest(run.result)
+    fit, (first, second) = pair.censored[pair.best_family], map(run.name, pair.columns)
+    sides = [{"upper": "high", "lower": "low"}[word] for word in run.settings["tail"].split("-")]
     return Answer(
         f"{title}: {' and '.join(pair.columns)}",
         f"{fit.estimate:.3f}",
         "",
-        interval_text(fit, run.result.confidence, "bootstrap interval", 3),
+        interval_text(fit, run.settings["confidence"], "bootstrap interval", 3),
         f"When {first} is extremely {sides[0]}, {second} is extremely {sides[-1]} about "
         f"{percent(round(fit.estimate, 2))} of the time. From the censored {FAMILIES[pair.best_family]} copula, which "
         "has the least deviance.",
@@ -60,39 +78,100 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
     return {"Estimates": fits_table(run.result.pairs[0])} if single else {"Every pair": run.result.to_frame()}
 
 
-def diagnostics(run: Run, pair: Pair, scale: str) -> list[Chart]:
-    u, v = (margin.uniform() for margin in pair._margins)
-    levels, drawn = 1 - np.geomspace(0.5, max(5 / pair.n, 0.001), 80), plane(run, pair, scale)
-    title, caption = (
+def _path(pair: Pair) -> explore.LevelPath:
+    return explore.level_path(pair, len(set(pair.censor_level)) > 1)
+
+
+_RESAMPLING = ("confidence", "replicates", "seed")
+_PATH = Step(lambda run, columns: _path(_pair(run, columns)), _RESAMPLING)
+
+
+def _live(run: Run, columns: Columns, scale: str) -> Content:
+    pair, path = _pair(run, columns), run.get(_PATH, columns=columns)
+    joint = explore.joint_tail(pair, path, run.settings["tail"], scale)
+    return Content(live=figures.live_view(pair, path, joint, list(map(run.name, columns))))
+
+
+def _diagnostics(run: Run, columns: Columns, scale: str) -> Content:
+    pair, corner, labels = _pair(run, columns), run.settings["tail"], list(map(run.name, columns))
+    title, fitted = (
         f"Simulated from the {FAMILIES[pair.best_family]} fit",
-        "Only the corner studied has to look alike.",
+        explore.fitted_cloud(pair, corner, scale, run.settings["seed"]),
     )
-    return [
-        *figures.chi_plots(*chi_curves(u, v, levels)),
-        figures.cloud("The data", u, v, drawn, GREY),
-        figures.cloud(title, *fitted_sample(pair, run.result.seed), drawn, COLOURS[pair.best_family], caption),
-    ]
+    return Content(
+        [
+            *figures.chi_plots(*explore.chi(pair)),
+            figures.cloud("The data", explore.data_cloud(pair, corner, scale), labels, GREY),
+            figures.cloud(
+                title, fitted, labels, COLOURS[pair.best_family], "Only the corner studied has to look alike."
+            ),
+        ]
+    )
 
 
-def evidence(run: Run) -> Evidence:
-    pair, names = strongest(run), list(run.dataset.selection.columns)
-    live = figures.live_view(pair, level_path(pair, len(set(pair.censor_level)) > 1), plane(run, pair, "normal"))
-    charts = [*live.charts, *diagnostics(run, pair, "normal")]
-    if len(names) == 2:
-        return Evidence(charts)
-    maps = [figures.matrix(run.result, names, estimator) for estimator in ("nonparametric", "best")]
-    return Evidence([*maps, *charts], {f"The strongest pair: {' and '.join(pair.columns)}": fits_table(pair)})
+def _matrix(run: Run, estimator: str) -> Content:
+    pair = _strongest(run.result)
+    return Content(
+        [figures.matrix(run.result, estimator)], {f"The strongest pair: {' and '.join(pair.columns)}": fits_table(pair)}
+    )
 
+
+def _of_strongest(run: Run) -> list[dict[str, Any]]:
+    return [{"columns": _strongest(run.result).columns, "scale": "normal"}]
+
+
+def main_chart(result: TailDependence, label: str) -> Chart | Heatmap:
+    first, *others = result.pairs
+    return figures.matrix(result, "best") if others else figures.against_level(first, _path(first))
+
+
+MATRIX = Section(
+    _matrix, views=lambda run: [{"estimator": name} for name in ("nonparametric", "best") if run.result.pairs[1:]]
+)
+LIVE = Section(
+    _live,
+    _RESAMPLING,
+    slider=Slider(
+        "Censoring",
+        "Drag, or use the arrow keys. A higher level listens only to the far corner.",
+        lambda level, settings: {"censor_level": [level, *(settings["censor_level"] or [])[1:]]},
+    ),
+    views=_of_strongest,
+)
+DIAGNOSTICS = Section(
+    _diagnostics,
+    ("confidence", "replicates"),
+    title="Is the dependence real, and does the model look right?",
+    views=_of_strongest,
+)
+
+SETTINGS = (
+    CORNER,
+    Setting(
+        "censor_level",
+        "Censoring level",
+        "The share of each margin that is censored. The second column may have a level of its own.",
+        Two("Second column's level", optional=True),
+        place="main",
+        blank="1 − 1/√n",
+        follows=("data",),
+    ),
+    CONFIDENCE,
+    REPLICATES,
+    SEED,
+)
 
 ANALYSIS = Analysis(
-    "tail-dependence",
-    "Tail dependence",
-    "When one is extreme, is the other too?",
-    tail_dependence,
-    lambda dataset: {"frame": dataset.frame},
-    answer,
-    tables,
-    evidence,
+    name="tail-dependence",
+    question="When one is extreme, is the other too?",
+    function=tail_dependence,
+    example="indices",
+    measurements=Measurements(("frame",), "Columns", pairwise=True, returns="neg-log-returns"),
+    settings=SETTINGS,
+    answer=answer,
+    tables=tables,
+    sections=(MATRIX, LIVE, DIAGNOSTICS),
+    chart=main_chart,
     method=(
         "The coefficient λ is the chance that one variable is extreme given that the other is, in the limit. It "
         "depends only on the ranks, whose joint law is called a copula. The nonparametric estimate counts the points "
@@ -104,6 +183,4 @@ ANALYSIS = Analysis(
         "rank each resample again, and assume independent rows.",
     ),
     references=(references.LIU, references.COLES),
-    columns=2,
-    pairwise=True,
 )

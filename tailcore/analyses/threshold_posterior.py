@@ -1,20 +1,30 @@
 """The posterior of the threshold."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tailcore._common.errors import TailcoreError
 from tailcore._common.text import percentile, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Evidence, Run, interval_text, result_table
-from tailcore.extremes import explore
-from tailcore.extremes.peaks import peaks_over_threshold
-from tailcore.extremes.posterior import ThresholdPosterior, predictive, threshold_posterior
+from tailcore.analyses.base import Analysis, Answer, Content, Section, interval_text
+from tailcore.analyses.run import Run
+from tailcore.analyses.settings import (
+    CONFIDENCE,
+    DRAWS,
+    SEED,
+    TAIL,
+    Choice,
+    Number,
+    Numbers,
+    Setting,
+)
+from tailcore.extremes import posterior_checks
+from tailcore.extremes.posterior import CENTRES, ThresholdPosterior, threshold_posterior
 from tailcore.figures import threshold_posterior as figures
-from tailcore.figures.chart import Chart, thin
+from tailcore.figures.chart import Chart
 
 Rows = list[tuple[str, str, Any]]  # a name, a colour's key and a result
 
@@ -32,23 +42,21 @@ def answer(run: Run) -> Answer:
     )
 
 
-def fit_charts(run: Run) -> list[Chart]:
-    result, working, label = run.result, run.result._working, run.label()
-    x = working.x
-    far = max(working.flip.values(result.threshold.estimate) / working.unit, np.quantile(x, 0.8))
-    grid = np.linspace(x[0], x[0] + 1.15 * (far - x[0]), 120)
-    ranks, reach = x.size - 1 - thin(x.size, 400), x[-1] + np.ptp(x) * np.geomspace(0.01, 100, 60)
-    points = np.unique(np.r_[2 * x[0] - x[ranks], x[ranks], np.linspace(x[0], x[-1], 200), reach])
-    cumulative = predictive(working, np.r_[grid, points])
-    fitted = np.interp((ranks + 1) / (x.size + 1), cumulative[grid.size :], points)
-    return [
-        *figures.threshold(result, explore.mean_excess(working.unit * x), label),
-        figures.centre(result, grid, cumulative[: grid.size], label),
-        figures.quantiles(working.own(fitted), working.own(x[ranks]), label),
-    ]
+def main_chart(result: ThresholdPosterior, label: str) -> Chart:
+    return figures.threshold(result, posterior_checks.thresholds(result), label)
 
 
-def _comparison(run: Run, title: str, rows: Rows) -> Evidence:
+def _thresholds(run: Run) -> Content:
+    result, found = run.result, posterior_checks.thresholds(run.result)
+    return Content([figures.threshold(result, found, run.label), *figures.around_threshold(result, found, run.label)])
+
+
+def _fit(run: Run) -> Content:
+    found = posterior_checks.predictive(run.result)
+    return Content([figures.centre(run.result, found, run.label), figures.quantiles(found, run.label)])
+
+
+def _comparison(run: Run, title: str, rows: Rows) -> Content:
     def cell(q: Any, digits: int = 4) -> str:
         return "–" if q is None else f"{show(q.estimate, digits)} ({show(q.lower, 3)} to {show(q.upper, 3)})"
 
@@ -61,49 +69,79 @@ def _comparison(run: Run, title: str, rows: Rows) -> Evidence:
     last = [
         (name, kind, own[levels[-1]]) for (name, kind, _), own in zip(rows, found, strict=True) if levels[-1] in own
     ]
-    return Evidence([figures.comparison(title, run.result, last, run.label())], {title: table})
+    return Content([figures.comparison(title, run.result, last, run.label)], {title: table})
 
 
-def fixed_thresholds(run: Run) -> Evidence:
-    result, x = run.result, run.dataset.values
-    rows: Rows = [("Posterior", "posterior", result)]
-    for text in dict.fromkeys(
-        show(u, 3) for u in (result.threshold.lower, result.threshold.estimate, result.threshold.upper)
-    ):
-        share = np.mean(x > float(text) if result.tail == "upper" else x < float(text))
-        with suppress(TailcoreError):
-            if levels := [q.p for q in result.quantiles if 1 - result._working.flip.level(q.p) < share]:
-                fit = peaks_over_threshold(
-                    x, float(text), levels, tail=result.tail, confidence=result.confidence, replicates=0
-                )
-                rows.append((f"Fixed at {text}", "pot", fit))
-    return _comparison(run, "Against fixed thresholds", rows)
+def _fixed(run: Run) -> Content:
+    fits = posterior_checks.fixed_thresholds(run.result, run.dataset.values)
+    rows: Rows = [(f"Fixed at {text}", "pot", fit) for text, fit in fits.items()]
+    return _comparison(run, "Against fixed thresholds", [("Posterior", "posterior", run.result), *rows])
 
 
-def degrees(run: Run) -> Evidence:
+def _degrees(run: Run) -> Content:
     rows: Rows = []
     for degree in sorted({2, 3, 4, 5, run.result.degree}):
-        settings: dict[str, Any] = run.settings | {"centre": "semiparametric", "degree": degree}
         with suppress(TailcoreError):
-            result = run.result if settings == run.settings else threshold_posterior(run.dataset.values, **settings)
-            rows.append((f"Degree {degree}", "posterior", result))
-    return _comparison(run, "Effect of the centre's degree", rows) if rows else Evidence([])
+            rows.append((f"Degree {degree}", "posterior", run.but(centre="semiparametric", degree=degree).result))
+    return _comparison(run, "Effect of the centre's degree", rows) if rows else Content()
 
 
-def evidence(run: Run) -> Evidence:
-    fixed, moved = fixed_thresholds(run), degrees(run)
-    return Evidence([*fit_charts(run), *fixed.charts, *moved.charts], {**fixed.tables, **moved.tables})
+THRESHOLDS = Section(_thresholds, ("p", "confidence"), across=3)
+FIT = Section(_fit, ("p", "confidence"), title="Does the model fit?")
+FIXED = Section(_fixed, title="How far does the answer move?")
+DEGREES = Section(_degrees, ("centre",))
 
+_PRIOR = Setting(
+    "",
+    "",
+    "The threshold's prior is uniform between the two.",
+    Number(0.5),
+    blank="Automatic",
+    follows=("data", "tail"),
+)
+SETTINGS = (
+    TAIL,
+    Setting(
+        "p",
+        "Levels p",
+        "The share below each answer.",
+        Numbers(),
+        place="main",
+        blank="0.99 0.999 0.9999",
+        opening=lambda context: (0.99, 0.999, 0.9999) if context["tail"] == "upper" else (0.01, 0.001, 0.0001),
+        follows=("tail",),
+    ),
+    Setting(
+        "centre",
+        "Centre",
+        "The model of the values that are not extreme. The semiparametric one assumes least.",
+        Choice({name: name.title() for name in CENTRES}),
+        place="main",
+    ),
+    Setting(
+        "degree",
+        "Degree",
+        "Of the semiparametric centre's polynomial.",
+        Choice({degree: str(degree) for degree in range(1, 7)}, buttons=True),
+        place="main",
+        when=lambda context: context["centre"] == "semiparametric",
+    ),
+    replace(_PRIOR, name="threshold_min", label="Lowest threshold"),
+    replace(_PRIOR, name="threshold_max", label="Highest threshold"),
+    DRAWS,
+    CONFIDENCE,
+    SEED,
+)
 
 ANALYSIS = Analysis(
-    "threshold-posterior",
-    "Threshold posterior",
-    "Where does the tail begin, and does it matter?",
-    threshold_posterior,
-    lambda dataset: {"values": dataset.values},
-    answer,
-    result_table,
-    evidence,
+    name="threshold-posterior",
+    question="Where does the tail begin, and does it matter?",
+    function=threshold_posterior,
+    example="danish",
+    settings=SETTINGS,
+    answer=answer,
+    sections=(THRESHOLDS, FIT, FIXED, DEGREES),
+    chart=main_chart,
     method=(
         "All the values are modelled at once: a centre up to a threshold u, and a generalised Pareto tail beyond it. "
         "The threshold has a uniform prior, and the tail the Jeffreys prior. Extreme percentiles are then averaged "

@@ -1,1 +1,1 @@
-"""Artificially censored fits, the choice of r, and design values (Liu et al. 2018). Private."""
+"""Artificially censored fits and the choice of r (Liu et al. 2018). Private."""

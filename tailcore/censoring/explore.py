@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr
 
-from tailcore._common.arrays import Array
+from tailcore._common.arrays import Array, padded, thin
+from tailcore._common.curve import Points
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import affordable, summarise
 from tailcore._common.result import Quantity
 from tailcore.censoring import choice
-from tailcore.censoring.families import FAMILIES
-from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, empirical_quantile, uncensored_count
+from tailcore.censoring.model import FAMILIES, FEWEST_UNCENSORED, CensoredModel, empirical_quantile, uncensored_count
 from tailcore.censoring.quantile import CensoredQuantile, candidate_shares, censored_quantile, checked_sizes
+from tailcore.distributions.laws import GUMBEL
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +28,82 @@ class CensoringPath:
     estimates: Array
 
 
-def censoring_path(model: CensoredModel, p: float, also: Sequence[float] = ()) -> CensoringPath:
-    """Fits at r = 0.01, 0.02, … 1 and at the shares in `also`."""
-    r = np.unique(np.concatenate([np.arange(1, 101) / 100, also]))
+def censoring_path(model: CensoredModel, p: float) -> CensoringPath:
+    """Fits at r = 0.01, 0.02, … 1."""
+    return _fitted(model, p, np.arange(1, 101) / 100)
+
+
+def _fitted(model: CensoredModel, p: float, r: Array) -> CensoringPath:
     sizes = np.array([uncensored_count(share, model.n) for share in r])
     r, sizes = r[sizes >= FEWEST_UNCENSORED], sizes[sizes >= FEWEST_UNCENSORED]
     theta = model.fit(sizes)
     estimates = model.quantile(theta, p)
     good = np.isfinite(estimates)
     return CensoringPath(r[good], sizes[good], theta[good], estimates[good])
+
+
+def path_of(result: CensoredQuantile) -> CensoringPath:
+    return censoring_path(result._model, result.p)
+
+
+def including(path: CensoringPath, result: CensoredQuantile, shares: Sequence[float]) -> CensoringPath:
+    """The path with fits at further shares."""
+    if not (new := np.setdiff1d(shares, path.r)).size:
+        return path
+    extra = _fitted(result._model, result.p, new)
+    order = np.argsort(np.r_[path.r, extra.r])
+    return CensoringPath(**{name: np.r_[array, getattr(extra, name)][order] for name, array in vars(path).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """`curves` holds each fit of a path on the `grid`, and `points` each one's censoring point."""
+
+    values: Array
+    limits: tuple[float, float]
+    grid: Array
+    curves: Array
+    points: Array
+
+
+def density(result: CensoredQuantile, path: CensoringPath) -> Density:
+    model = result._model
+    # A long opposite tail would squeeze the one of interest into a single bar.
+    near, far = model.x[0], model.x[-1]
+    far = near + np.sign(far - near) * min(abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf)
+    limits = (min(near, far), max(near, far))
+    grid = np.linspace(*padded(limits, 0.08), 160)
+    return Density(model.x, limits, grid, model.density(path.parameters[:, None], grid), model.x[path.sizes - 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Paper:
+    """A sample and its fits on Weibull paper, where the height is log(−log(1 − the share beyond))."""
+
+    tail: str
+    sample: Points  # from the tail inwards
+    uncensored: Array  # how many of `sample`, in each fit
+    lines: Points  # a row of x for each fit
+    estimates: Points
+
+
+def paper(model: CensoredModel, p: float, theta: Array, sizes: Array) -> Paper:
+    ranks = thin(model.n)
+    heights, level = (GUMBEL.quantile(q, 0, 1) for q in ((ranks + 0.7) / (model.n + 0.4), model.tail_probability(p)))
+    grid = np.linspace(*padded([heights[0], heights[-1], level]), 50)
+    shares = np.clip(GUMBEL.cdf(grid, 0, 1), 1e-15, 1 - 1e-15)
+    lines = model.quantile(theta[:, None], shares if model.tail == "lower" else 1 - shares)
+    return Paper(
+        model.tail,
+        Points(model.x[ranks], heights),
+        np.searchsorted(ranks, sizes),
+        Points(lines, grid),
+        Points(model.quantile(theta, p), np.array([level])),
+    )
+
+
+def paper_along(result: CensoredQuantile, path: CensoringPath) -> Paper:
+    return paper(result._model, result.p, path.parameters, path.sizes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +146,16 @@ def empirical_interval(x: Array, p: float, confidence: float) -> Quantity:
     )
 
 
-def compare(result: CensoredQuantile) -> list[tuple[str, int, Quantity]]:
-    """Name, number of values fitted and estimate, for each family and rival that suits the data."""
+@dataclass(frozen=True)
+class Rival:
+    key: str  # the family or estimator, which sets its colour
+    name: str
+    fitted: int  # the number of values
+    quantile: Quantity
+
+
+def compare(result: CensoredQuantile) -> list[Rival]:
+    """Each family and rival that suits the data."""
     model, p = result._model, result.p
     shares = [fit.r for fit in result.fits]
     rows = []
@@ -100,10 +176,12 @@ def compare(result: CensoredQuantile) -> list[tuple[str, int, Quantity]]:
                     seed=result.seed,
                 )
             )
-            rows.append((f"Censored {family.label}", other.m, other.quantile))
+            rows.append(Rival(name, f"Censored {family.label}", other.m, other.quantile))
     everything = np.array([model.n])
     estimate = float(model.quantile(model.fit(everything)[0], p))
     draws = model.resampled_quantiles(everything, p, affordable(1000, model.n), result.seed)
-    rows.append((f"Uncensored {model.family.label}", model.n, summarise(estimate, draws, result.confidence)))
-    rows.append(("Empirical quantile", model.n, empirical_interval(model.x, p, result.confidence)))
+    rows.append(
+        Rival(model.name, f"Uncensored {model.family.label}", model.n, summarise(estimate, draws, result.confidence))
+    )
+    rows.append(Rival("empirical", "Empirical quantile", model.n, empirical_interval(model.x, p, result.confidence)))
     return rows

@@ -10,8 +10,10 @@ from tailcore._common.arrays import Array
 from tailcore._common.resampling import bootstrap
 from tailcore._common.tails import Flip
 from tailcore._common.threads import spread
-from tailcore.censoring.families import FAMILIES, Family
+from tailcore.distributions.laws import LAWS, Law
+from tailcore.distributions.ranked import RANKED
 
+FAMILIES = {name: LAWS[name] for name in RANKED}
 FEWEST_UNCENSORED = 3
 
 
@@ -38,7 +40,7 @@ class CensoredModel:
     and a positive family on all-negative data, are mirrored instead: `mirror` maps to what is fitted.
     """
 
-    family: Family
+    name: str
     x: Array  # sorted from the tail inwards
     tail: str
     mirror: Flip
@@ -52,7 +54,11 @@ class CensoredModel:
         if law.positive:
             remedy = "Correct or filter out those rows, or use the Gumbel family, which allows any value."
             checks.positive(mirror.values(x), f"{law.label} family", remedy)
-        return cls(law, x, tail, mirror)
+        return cls(family, x, tail, mirror)
+
+    @property
+    def family(self) -> Law:
+        return FAMILIES[self.name]
 
     @property
     def n(self) -> int:
@@ -87,19 +93,18 @@ class CensoredModel:
     def _fit(self, counts: Array, sizes: Array) -> Array:
         y = self.mirror.values(self.x[: counts.shape[1]])
         with np.errstate(all="ignore"):
-            return self.family.fit(y, counts, sizes.astype(np.int64), self.n, self._left)
+            return RANKED[self.name](y, counts, sizes.astype(np.int64), self.n, self._left)
 
     def quantile(self, theta: Array, p: Array | float) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.mirror.values(self.family.quantile(theta, self.mirror.level(p)))
+            return self.mirror.values(self.family.quantile(self.mirror.level(p), *np.moveaxis(theta, -1, 0)))
 
     def density(self, theta: Array, x: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.exp(self.family.log_density(theta, self.mirror.values(x)))
+        return self.family.density(self.mirror.values(x), *np.moveaxis(theta, -1, 0))
 
     def log_likelihood(self, theta: Array, m: int) -> float:
         y = self.mirror.values(self.x[:m])
-        total = self.family.log_density(theta, y).sum()
+        total = self.family.log_density(y, *theta).sum()
         if m < self.n:
-            total += (self.n - m) * self.family.log_probability(theta, y[-1:], self._left)[0]
+            total += (self.n - m) * self.family.log_probability(y[-1], self._left, *theta)
         return float(total)

@@ -100,17 +100,37 @@ def censored_quantile(
         The share left uncensored, for ``method="fixed"``. By default 0.1, or twice the tail probability
         if that is more.
     family : {"weibull", "lognormal", "gamma", "gumbel"}
+        The distribution fitted to the tail. Only the Gumbel allows values of either sign.
     tail : {"lower", "upper"}
+        Which end of the sample is left uncensored.
     candidates : sequence of float
         The values of r for "bac" and "average". By default five, 0.1 apart, from the default r.
     span, cutoff : float
         The graphical rule's LOWESS span, and the rescaled slope at which it stops.
-    confidence, replicates, seed
+    confidence, replicates, seed : float, int, int
         Of the percentile bootstrap. By default 5,000 resamples, fewer above 4,000 values; 0 for none.
+
+    Returns
+    -------
+    CensoredQuantile
+        Its `quantile` has the estimate and interval, and `fits` the parameters behind them.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
 
     References
     ----------
     Liu, Salibián-Barrera, Zamar and Zidek (2018), sections 1-3.
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> strengths = 50 * np.random.RandomState(1).weibull(5, 300)
+    >>> fit = tailcore.censored_quantile(strengths, p=0.05, r=0.3)
+    >>> fit.m, round(fit.quantile.estimate, 1)
+    (90, 25.4)
     """
     notes: list[str] = []
     x = checks.sample(values, notes)

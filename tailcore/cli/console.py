@@ -13,7 +13,7 @@ import pandas as pd
 from tailcore._common.errors import TailcoreError
 from tailcore._common.progress import listening
 from tailcore._common.result import readable
-from tailcore.analyses.base import Run
+from tailcore.analyses.run import Run
 
 
 @contextmanager

@@ -9,13 +9,15 @@ import webbrowser
 from tailcore._common.paths import APP_ROOT
 
 
-def serve(port: int | None, host: str, browser: bool) -> None:
+def serve(port: int | None, host: str, allowed: list[str], browser: bool) -> None:
     from streamlit.web.cli import main
 
     # Headless, because Streamlit otherwise asks for an email address on its first run.
     options = ["--server.address", host, "--server.headless", "true", "--server.fileWatcherType", "none"]
     if port is not None:
         options += ["--server.port", str(port)]
+    for name in allowed and [*allowed, "localhost", "127.0.0.1", "::1"]:
+        options += ["--server.allowedHosts", name]
     if browser:
         threading.Thread(target=_open_when_ready, args=(host,), daemon=True).start()
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *options]

@@ -1,7 +1,8 @@
 """From a table to the rows and columns of one analysis, with an account of every row left out."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ import pandas as pd
 from tailcore._common import checks
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.result import plain
 from tailcore._common.text import folded, plural
 from tailcore.data.cells import Parsed, quoted
+from tailcore.data.roles import DATE, GROUP, Role
 from tailcore.data.table import LeftOut, Table
 
 TRANSFORMS = ("negate", "log", "log-returns", "neg-log-returns")
@@ -19,9 +22,7 @@ TRANSFORMS = ("negate", "log", "log-returns", "neg-log-returns")
 @dataclass(frozen=True)
 class Selection:
     columns: tuple[str, ...]
-    covariates: tuple[str, ...] = ()
-    group: str | None = None
-    date: str | None = None
+    roles: tuple[tuple[Role, tuple[str, ...]], ...] = ()  # those that are filled, with their columns
     filter_column: str | None = None
     filter_values: tuple[str, ...] = ()
     transform: str | None = None
@@ -32,15 +33,26 @@ class Selection:
     def returns(self) -> bool:
         return self.transform in ("log-returns", "neg-log-returns")
 
+    def one(self, role: Role) -> str | None:
+        return next((names[0] for filled, names in self.roles if filled is role), None)
+
+    def assigning(self, role: Role, names: Sequence[str]) -> "Selection":
+        others = tuple(pair for pair in self.roles if pair[0] is not role)
+        return replace(self, roles=(*others, (role, tuple(names))) if names else others)
+
+    def record(self) -> dict[str, Any]:
+        """As JSON. The first release's three roles are always there."""
+        filled = {role.name: names if role.many else names[0] for role, names in self.roles}
+        rest = {name: value for name, value in vars(self).items() if name != "roles"}
+        return dict(plain({"columns": self.columns, "covariates": (), "group": None, "date": None, **filled, **rest}))
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     table: Table
     selection: Selection  # with names as the table spells them
     frame: pd.DataFrame
-    covariates: pd.DataFrame
-    groups: Array | None
-    dates: Array | None
+    roles: dict[Role, Any]  # an array for each filled role, or a table if it takes many columns
     lines: Array
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
@@ -48,6 +60,10 @@ class Dataset:
     @property
     def values(self) -> Array:
         return np.asarray(self.frame.iloc[:, 0])
+
+    @property
+    def dates(self) -> Array | None:
+        return self.roles.get(DATE)
 
     @property
     def rows_used(self) -> int:
@@ -100,20 +116,18 @@ def _account(item: LeftOut) -> str:
 
 
 def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
-    def one(name: str | None) -> str | None:
-        return None if name is None else table.resolve(name)
-
     if selection.transform is not None:
         checks.choice("transform", selection.transform, TRANSFORMS)
-    columns, covariates = (tuple(map(table.resolve, names)) for names in (selection.columns, selection.covariates))
+    columns = tuple(map(table.resolve, selection.columns))
+    selection = replace(selection, roles=tuple((r, tuple(map(table.resolve, names))) for r, names in selection.roles))
+    measured = [*columns, *(name for role, names in selection.roles if role.many for name in names)]
     if not columns:
         raise TailcoreError("Choose a column to analyse.")
-    if repeated := [name for name in (*columns, *covariates) if (*columns, *covariates).count(name) > 1]:
+    if repeated := [name for name in measured if measured.count(name) > 1]:
         raise TailcoreError(f"The column {repeated[0]} is chosen twice. Choose different columns.")
-    date = one(selection.date)
-    if date is None and (ordered or selection.returns):
-        date = next(iter(table.of_kind("date")), None)
-    filter_column, values = one(selection.filter_column), []
+    if not selection.one(DATE) and (ordered or selection.returns):
+        selection = selection.assigning(DATE, table.of_kind("date")[:1])
+    filter_column, values = selection.filter_column and table.resolve(selection.filter_column), []
     if filter_column:
         levels = {folded(level): level for level in table.levels(filter_column)}
         for value in selection.filter_values:
@@ -121,15 +135,13 @@ def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
                 known = ", ".join(list(levels.values())[:20])
                 raise TailcoreError(f"No row has {quoted(value)} in {filter_column}. Its values include: {known}.")
             values.append(levels[folded(value)])
-    names = {"columns": columns, "covariates": covariates, "group": one(selection.group), "date": date}
-    return replace(selection, filter_column=filter_column, filter_values=tuple(values), **names)  # type: ignore[arg-type]
+    return replace(selection, columns=columns, filter_column=filter_column, filter_values=tuple(values))
 
 
 def readings(table: Table, selection: Selection) -> list[tuple[str, str]]:
-    """The role ("numbers", "dates" or "labels") and name of each column that a row needs."""
-    covariates = [("numbers" if table.kind(name) == "number" else "labels", name) for name in selection.covariates]
-    optional = [(role, name) for role, name in (("labels", selection.group), ("dates", selection.date)) if name]
-    return [("numbers", name) for name in selection.columns] + covariates + optional
+    """How each column that a row needs is read ("numbers", "dates" or "labels"), and its name."""
+    further = [(role.read_as(table, name), name) for role, names in selection.roles for name in names]
+    return [("numbers", name) for name in selection.columns] + further
 
 
 def select(table: Table, selection: Selection, *, pairwise: bool = False, ordered: bool = False) -> Dataset:
@@ -162,21 +174,22 @@ def select(table: Table, selection: Selection, *, pairwise: bool = False, ordere
             rows.refuse(np.isinf(reading.values[rows.kept]), name, "infinite value", "Correct or remove them.")
     x = np.column_stack([table.numbers(name).values for name in selection.columns])
     rows.drop(np.isnan(x[rows.kept]).all(axis=1), "every column is missing")
-    if selection.date and (ordered or selection.returns):
-        _sort_by_date(rows, table.dates(selection.date).values)
+    if (date := selection.one(DATE)) and (ordered or selection.returns):
+        _sort_by_date(rows, table.dates(date).values)
     _flag_total(rows, selection.columns[0], x[rows.kept, 0])
     x = _transformed(rows, selection, x[rows.kept])
     if not rows.kept.size:
         raise TailcoreError(f"No rows are left to analyse. {' '.join(map(_account, rows.left_out[-2:]))}")
 
-    covariates = {name: parsed[role, name].values[rows.kept] for role, name in parsed if name in selection.covariates}
+    roles = {}
+    for part, names in selection.roles:
+        found = {name: parsed[part.read_as(table, name), name].values[rows.kept] for name in names}
+        roles[part] = pd.DataFrame(found) if part.many else found[names[0]]
     return Dataset(
         table,
         selection,
         pd.DataFrame(x, columns=list(selection.columns)),
-        pd.DataFrame(covariates),
-        table.labels(selection.group).values[rows.kept] if selection.group else None,
-        table.dates(selection.date).values[rows.kept] if selection.date else None,
+        roles,
         table.lines[rows.kept],
         tuple(rows.left_out),
         tuple(rows.notes),
@@ -210,10 +223,11 @@ def _transformed(rows: _Rows, selection: Selection, x: Array) -> Array:
         rows.refuse(column <= 0, name, "zero or negative value", "Logarithms need positive values.")
     if not selection.returns:
         return np.log(x)
-    groups = rows.table.labels(selection.group).values[rows.kept] if selection.group else np.zeros(len(x))
+    group, date = selection.one(GROUP), selection.one(DATE)
+    groups = rows.table.labels(group).values[rows.kept] if group else np.zeros(len(x))
     returns = pd.DataFrame(np.log(x)).groupby(groups).diff().to_numpy()
-    if selection.date and not selection.group:
-        dates = rows.table.dates(selection.date).values[rows.kept]
+    if date and not group:
+        dates = rows.table.dates(date).values[rows.kept]
         if repeats := int((dates[1:] == dates[:-1]).sum()):
             rows.notes.append(f"{plural(repeats, 'date')} repeat. If the file holds several series, filter to one.")
     first = np.isnan(returns).all(axis=1)

@@ -4,6 +4,8 @@ A family is its index in `FAMILIES`. Everything is worked in logs, so that stron
 """
 
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -109,7 +111,7 @@ def _log_likelihood(family: int, s: float, points: Array, counts: Array, t_u: fl
 
 
 @kernel
-def fit(
+def _fit(
     u: Array, v: Array, weights: Array, t_u: float, t_v: float, starts: Array, tolerance: float
 ) -> tuple[Array, Array]:
     """λ, δ and the log-likelihood of each family, and the counts of both, only u, only v and neither beyond its level.
@@ -122,7 +124,7 @@ def fit(
         if u[i] > t_u and v[i] > t_v and weights[i] > 0:
             rows[used] = i
             used += 1
-    fits, points = np.empty((4, 3)), np.empty((used, 3))
+    fits, points = np.empty((3, 4)), np.empty((used, 3))
     for family in range(4):
         for k in range(used if family % 2 == 0 else 0):
             points[k] = _scaled(family, u[rows[k]]), _scaled(family, v[rows[k]]), weights[rows[k]]
@@ -148,5 +150,33 @@ def fit(
             if (s <= low and low > _WEAKEST) or (s >= high and high < _STRONGEST):
                 s = (low + high) / 2
         delta = math.exp(s) + offset
-        fits[family] = coefficient(family, delta), delta, value
+        fits[0, family], fits[1, family], fits[2, family] = coefficient(family, delta), delta, value
     return fits, counts
+
+
+class Quadrants(NamedTuple):
+    """How many rows are beyond both levels, only the first or the second, or neither."""
+
+    both: int
+    first: int
+    second: int
+    neither: int
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """Arrays follow `FAMILIES`."""
+
+    coefficients: Array  # λ
+    deltas: Array
+    log_likelihoods: Array
+    counts: Quadrants
+
+    @property
+    def best(self) -> int:
+        return int(self.log_likelihoods.round(6).argmax())
+
+
+def fit(u: Array, v: Array, weights: Array, t_u: float, t_v: float, starts: Array, tolerance: float) -> Fits:
+    table, counts = _fit(u, v, weights, t_u, t_v, starts, tolerance)
+    return Fits(table[0], table[1], table[2], Quadrants(*map(int, counts.tolist())))

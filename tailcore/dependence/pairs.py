@@ -16,12 +16,13 @@ from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_LIST_LENGTH
 from tailcore._common.progress import listening, report
 from tailcore._common.resampling import affordable, bootstrap, summarise
-from tailcore._common.result import Quantity, Result
+from tailcore._common.result import Quantity, Record, Result
 from tailcore.dependence import copulas
 from tailcore.dependence.copulas import FAMILIES
 from tailcore.dependence.margins import Margin, boundary_note, paired
 
 _UNCENSORED_INTERVALS_UP_TO = 20_000  # rows: each resample refits all of them
+_RESAMPLE = np.dtype([("counted", float), ("censored", float, len(FAMILIES)), ("uncensored", float, len(FAMILIES))])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +34,8 @@ class CopulaFit(Quantity):
     deviance: float
 
 
-@dataclass(frozen=True)
-class Pair:
+@dataclass(frozen=True, repr=False, eq=False)
+class Pair(Record):
     """`counts` says how many rows are beyond `both` levels, only the `first` or `second`, or `neither`."""
 
     columns: tuple[str, str]
@@ -92,13 +93,31 @@ def tail_dependence(
         The corner. In a mixed one, the first word is for the earlier column of each pair.
     censor_level : float or two floats
         The share of each margin that is censored, whatever the corner. By default 1 − 1/√n.
-    confidence, replicates, seed
+    confidence, replicates, seed : float, int, int
         Of a percentile bootstrap that ranks each resample again. By default 500 resamples, fewer for large samples.
         The uncensored fits get intervals only with two columns and at most 20,000 rows.
+
+    Returns
+    -------
+    TailDependence
+        Its `pairs` hold λ by counting and by each copula, in the order of the columns.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
 
     References
     ----------
     Liu, Salibián-Barrera, Zamar and Zidek (2018), section 4.
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> shared, a, b = np.random.RandomState(1).pareto(2, (3, 2000))
+    >>> (pair,) = tailcore.tail_dependence({"x": shared + a, "y": shared + b}, replicates=50).pairs
+    >>> round(pair.censored[pair.best_family].estimate, 2)
+    0.37
     """
     columns = _columns(frame)
     levels = [checks.probability("censor_level", level) for level in checks.several("censor_level", censor_level)]
@@ -137,7 +156,7 @@ def nonparametric(both: Any, n: int, t_u: Any, t_v: Any) -> Any:
     return np.minimum(both / (n * np.sqrt((1 - t_u) * (1 - t_v))), 1.0)
 
 
-def estimates(u: Array, v: Array, t_u: float, t_v: float) -> tuple[Array, Array]:
+def estimates(u: Array, v: Array, t_u: float, t_v: float) -> copulas.Fits:
     """`copulas.fit` for a plain sample."""
     rough = np.mean(np.minimum(u, v) > 0.9) / 0.1
     return copulas.fit(u, v, np.ones(u.size), t_u, t_v, np.full(4, rough), 1e-4)
@@ -164,49 +183,48 @@ def _pair(
             )
         if abs(np.mean(margin > level) / (1 - level) - 1) > 0.2 + 2 / (n * (1 - level)):
             notes.append(f"Ties in {name} straddle the level, which biases the estimates. Try another level.")
-    (censored, counts), (uncensored, _) = estimates(u, v, t_u, t_v), estimates(u, v, 0.0, 0.0)
-    whole = single and n <= _UNCENSORED_INTERVALS_UP_TO
+    censored, uncensored = estimates(u, v, t_u, t_v), estimates(u, v, 0.0, 0.0)
+    whole, both = single and n <= _UNCENSORED_INTERVALS_UP_TO, censored.counts.both
 
     def statistic(rng: np.random.Generator, count: int) -> Array:
-        rows = np.full((count, 9), np.nan)
+        rows = np.full(count, np.nan, _RESAMPLE)
         for row in rows:
             weights = np.bincount(rng.integers(0, n, n), minlength=n).astype(float)
             a, b = (margin.uniform(weights) for margin in margins)
-            fits, found = copulas.fit(a, b, weights, t_u, t_v, censored[:, 0].copy(), 0.03)
-            row[0], row[1:5] = nonparametric(found[0], n, t_u, t_v), fits[:, 0]
+            fits = copulas.fit(a, b, weights, t_u, t_v, censored.coefficients, 0.03)
+            row["counted"], row["censored"] = nonparametric(fits.counts.both, n, t_u, t_v), fits.coefficients
             if whole:
-                row[5:] = copulas.fit(a, b, weights, 0.0, 0.0, uncensored[:, 0].copy(), 0.1)[0][:, 0]
+                row["uncensored"] = copulas.fit(a, b, weights, 0.0, 0.0, uncensored.coefficients, 0.1).coefficients
         return rows
 
-    draws = bootstrap(statistic, replicates, seed, size=n, task="Resampling") if replicates else np.empty((0, 9))
+    draws = bootstrap(statistic, replicates, seed, size=n, task="Resampling") if replicates else np.empty(0, _RESAMPLE)
 
-    def described(fits: Array, resampled: Array) -> dict[str, CopulaFit]:
+    def described(fits: copulas.Fits, resampled: Array) -> dict[str, CopulaFit]:
         return {
             name: CopulaFit(
-                **vars(summarise(lam, column, confidence)), delta=delta, log_likelihood=ll, deviance=-2 * ll
+                **vars(summarise(fits.coefficients[i], resampled[:, i], confidence)),
+                delta=float(fits.deltas[i]),
+                log_likelihood=float(fits.log_likelihoods[i]),
+                deviance=-2 * float(fits.log_likelihoods[i]),
             )
-            for name, (lam, delta, ll), column in zip(FAMILIES, fits.tolist(), resampled.T, strict=True)
+            for i, name in enumerate(FAMILIES)
         }
 
     if note := boundary_note(u, v):
         notes.append(note)
-    if not counts[0]:
+    if not both:
         notes.append("There are no points in the joint tail, so λ is 0 and its interval means little. Lower the level.")
-    elif counts[0] < 5:
-        notes.append(f"The joint tail holds only {counts[0]:.0f} of the points, so the estimates are rough.")
-    plain = 1.0 if (u == v).all() else float(nonparametric(counts[0], n, t_u, t_v))
+    elif both < 5:
+        notes.append(f"The joint tail holds only {both:.0f} of the points, so the estimates are rough.")
+    plain = 1.0 if (u == v).all() else float(nonparametric(both, n, t_u, t_v))
     return Pair(
         names,
         n,
         (t_u, t_v),
-        dict(zip(("both", "first", "second", "neither"), counts.astype(int).tolist(), strict=True)),
-        summarise(plain, draws[:, 0], confidence),
-        described(censored, draws[:, 1:5]),
-        described(uncensored, draws[:, 5:]),
-        best_family(censored),
+        censored.counts._asdict(),
+        summarise(plain, draws["counted"], confidence),
+        described(censored, draws["censored"]),
+        described(uncensored, draws["uncensored"]),
+        list(FAMILIES)[censored.best],
         margins,
     )
-
-
-def best_family(fits: Array) -> str:
-    return list(FAMILIES)[int(fits[:, 2].round(6).argmax())]

@@ -1,8 +1,10 @@
 """`stable_tail_dependence`: the robust, bias-corrected stable tail dependence function and its rivals."""
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,9 +21,10 @@ from tailcore._common.threads import spread
 from tailcore.dependence.margins import CORNERS, Margin, boundary_note, looks_independent, paired
 from tailcore.dependence.models import contaminate
 from tailcore.dependence.stdf import Ray
-from tailcore.extremes.gpd import Gpd
-from tailcore.extremes.likelihood import shrink
+from tailcore.distributions.gpd import Gpd
+from tailcore.distributions.laws import shrink
 
+Key = TypeVar("Key")
 Margins = tuple[Margin, Margin]
 ESTIMATORS = {
     "robust": "Robust",
@@ -66,7 +69,7 @@ class StableTailDependence(Result):
     replicates: int
     seed: int
     _margins: Margins
-    _boundary: Callable[[float, float], float] | None  # L itself, where the dependence is perfect or absent
+    _boundary: Callable[[float, float], float] | None  # L itself, where the dependence is absent or perfect
 
     def to_frame(self) -> pd.DataFrame:
         chance = self.exceedance
@@ -112,16 +115,35 @@ def stable_tail_dependence(
     tau : float or "auto"
         The second-order parameter; "auto" estimates it by equation 12.
     tail : {"upper", "lower", "upper-lower", "lower-upper"}
+        The corner. In a mixed one, the first word is for x.
     levels : two floats
         Values of x and y, for the chance that either or both are beyond them.
     contamination : float
         The share of simulated outliers to add, as in the paper. For teaching.
-    confidence, replicates, seed
+    confidence, replicates, seed : float, int, int
         Of a percentile bootstrap that ranks each resample again.
+
+    Returns
+    -------
+    StableTailDependence
+        L by the `robust` estimator and four others, and the `tail_dependence` that it implies.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
 
     References
     ----------
     Escobar-Bach, Goegebeur, Guillou and You (2017).
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> shared, a, b = np.random.RandomState(1).pareto(2, (3, 2000))
+    >>> fit = tailcore.stable_tail_dependence(shared + a, shared + b, m=200, replicates=50)
+    >>> round(fit.robust.estimate, 2)
+    0.78
     """
     notes: list[str] = []
     first, second = checks.column("x", x), checks.column("y", y)
@@ -147,46 +169,46 @@ def stable_tail_dependence(
     estimated = isinstance(tau, str) and checks.choice("tau, if not a number,", tau, ("auto",))
     used_tau = ray.tau(n // 2) if estimated else checks.number("tau", tau, 0.05, 10, "[]")
 
-    points, chances = [(a, b), (1.0, 1.0)], []
+    points, chances = {"robust": (a, b), "diagonal": (1.0, 1.0)}, []
     if levels is not None:
         beyond = [checks.number("Each of levels", level) for level in _two("levels", levels)]
         chances = [
             _chance(margin.values, sign * level, notes)
             for margin, sign, level in zip(clean, CORNERS[tail], beyond, strict=True)
         ]
-        points.append((-math.log1p(-chances[0]), -math.log1p(-chances[1])))
+        points["levels"] = -math.log1p(-chances[0]), -math.log1p(-chances[1])
 
-    def statistic(sample: Margins, size: int) -> Array:
+    def statistic(sample: Margins, size: int) -> dict[str, float]:
         own = Ray(sample, a, b).tau(sample[0].codes.size // 2) if estimated else used_tau
-        robust = [Ray(sample, *point).robust(np.array([size]), alpha, own)[0][0] for point in points]
+        robust = {name: Ray(sample, *point).robust(np.array([size]), alpha, own)[0] for name, point in points.items()}
         rivals = paths(sample, (a, b), np.array([size]), outliers / n)
-        return np.array([*(values[0] for values in rivals.values()), *robust])
+        return {name: values.item() for name, values in (rivals | robust).items()}
 
     found = _bootstrapped(statistic, margins, m, confidence, replicates, seed)
     u, v = (margin.uniform() for margin in margins)
     boundary: Callable[[float, float], float] | None = None
     if note := boundary_note(u, v):
-        boundary = (lambda p, q: p + q) if looks_independent(u, v) else max
-        notes.append(f"{note} The robust estimate is set to it; its formula gives {found[4].estimate:.4g}.")
-        found[4:] = [_moved(q, boundary(*point)) for q, point in zip(found[4:], points, strict=True)]
+        boundary = operator.add if looks_independent(u, v) else max
+        notes.append(f"{note} The robust estimate is set to it; its formula gives {found['robust'].estimate:.4g}.")
+        found |= {name: _moved(found[name], boundary(*point)) for name, point in points.items()}
     elif not outliers:
-        notes += _against_counting(u, v, 2 - found[5].estimate)
+        notes += _against_counting(u, v, 2 - found["diagonal"].estimate)
     if m < max(30, 5 * outliers):
         notes.append(f"m = {m} is small: the estimates are noisy, and the robust one needs m well above the outliers.")
     if m * max(a, b) > n:
         notes.append("m times a coordinate exceeds n, so only the robust estimator applies. Use a point nearer 0.")
     exceedance = None
     if chances:
-        either = _mapped(found[6], lambda value: -math.expm1(-value))
+        either = _mapped(found["levels"], lambda value: -math.expm1(-value))
         both = _mapped(either, lambda value: max(sum(chances) - value, chances[0] * chances[1]))
         exceedance = Exceedance(tuple(beyond), chances[0], chances[1], either, both)
     return StableTailDependence(
-        robust=found[4],
-        empirical=found[0],
-        fougeres=found[1],
-        fougeres_aggregated=found[2],
-        beirlant=found[3],
-        tail_dependence=replace(_mapped(found[5], lambda value: 2 - value), se=found[5].se),
+        robust=found["robust"],
+        empirical=found["empirical"],
+        fougeres=found["fougeres"],
+        fougeres_aggregated=found["fougeres_aggregated"],
+        beirlant=found["beirlant"],
+        tail_dependence=replace(_mapped(found["diagonal"], lambda value: 2 - value), se=found["diagonal"].se),
         exceedance=exceedance,
         at=(a, b),
         n=n,
@@ -265,23 +287,29 @@ def paths(margins: Margins, at: tuple[float, float], m: Array, outlying: float =
 
 
 def _bootstrapped(
-    statistic: Callable[[Margins, int], Array], margins: Margins, m: int, confidence: float, replicates: int, seed: int
-) -> list[Quantity]:
+    statistic: Callable[[Margins, int], dict[Key, float]],
+    margins: Margins,
+    m: int,
+    confidence: float,
+    replicates: int,
+    seed: int,
+) -> dict[Key, Quantity]:
     """Above 5,000 rows the resamples are smaller than the data, and their deviations are scaled down to match."""
-    n, estimates = margins[0].codes.size, statistic(margins, m)
+    n, named = margins[0].codes.size, statistic(margins, m)
+    estimates = np.array(list(named.values()))
     size = min(n, max(5000, 200 * n // m))
 
     def resample(rng: np.random.Generator, count: int) -> Array:
         rows = rng.integers(0, n, (count, size))
         samples = ((Margin.of(margins[0].codes[at]), Margin.of(margins[1].codes[at])) for at in rows)
-        return np.array([statistic(sample, min(round(m * size / n), size - 1)) for sample in samples])
+        return np.array([list(statistic(sample, min(round(m * size / n), size - 1)).values()) for sample in samples])
 
     if not replicates:
-        return [Quantity(value) for value in estimates.tolist()]
+        return {name: Quantity(value) for name, value in named.items()}
     draws = bootstrap(resample, replicates, seed, size=size, task="Resampling")
     if size < n:
         draws = estimates + (draws - estimates) * math.sqrt(size / n)
-    return [summarise(value, column, confidence) for value, column in zip(estimates, draws.T, strict=True)]
+    return {name: summarise(named[name], column, confidence) for name, column in zip(named, draws.T, strict=True)}
 
 
 def all_paths(result: StableTailDependence) -> tuple[Array, dict[str, Array]]:
@@ -298,13 +326,13 @@ def pickands(result: StableTailDependence) -> tuple[Curve, Array]:
     """The robust A(t) = L(1 − t, t) with its band, and the empirical one."""
     t = np.linspace(0, 1, 17)
 
-    def statistic(sample: Margins, m: int) -> Array:
-        return np.array([Ray(sample, 1 - w, w).robust(np.array([m]), result.alpha, result.tau)[0][0] for w in t[1:-1]])
+    def statistic(sample: Margins, m: int) -> dict[float, float]:
+        return {w: Ray(sample, 1 - w, w).robust(np.array([m]), result.alpha, result.tau)[0].item() for w in t[1:-1]}
 
     inner = _bootstrapped(
         statistic, result._margins, result.m, result.confidence, min(result.replicates, 200), result.seed
     )
     if result._boundary:
-        inner = [_moved(q, result._boundary(1 - w, w)) for q, w in zip(inner, t[1:-1], strict=True)]
+        inner = {w: _moved(q, result._boundary(1 - w, w)) for w, q in inner.items()}
     empirical = [Ray(result._margins, 1 - w, w).empirical(np.array([result.m]))[0] for w in t[1:-1]]
-    return Curve.of(t, [Quantity(1, 1, 1), *inner, Quantity(1, 1, 1)]), np.r_[1, empirical, 1]
+    return Curve.of(t, [Quantity(1, 1, 1), *inner.values(), Quantity(1, 1, 1)]), np.r_[1, empirical, 1]

@@ -5,7 +5,8 @@ import json
 import pandas as pd
 
 from tailcore import __version__
-from tailcore.analyses.base import Run
+from tailcore._common.result import plain
+from tailcore.analyses.run import Run
 from tailcore.data import Dataset
 
 
@@ -17,9 +18,7 @@ def provenance(run: Run) -> pd.DataFrame:
         "SHA-256": table.sha256,
         "Sheet": table.sheet,
         "Columns": ", ".join(chosen.columns),
-        "Covariates": ", ".join(chosen.covariates),
-        "Grouped by": chosen.group,
-        "Dates": chosen.date,
+        **{role.label: ", ".join(names) for role, names in chosen.roles},
         "Filter": chosen.filter_column and f"{chosen.filter_column} is {' or '.join(chosen.filter_values)}",
         "Transform": chosen.transform,
         "Unit": run.unit,
@@ -38,9 +37,9 @@ def settings_table(run: Run) -> pd.DataFrame:
             "not set" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         )
 
-    return pd.DataFrame(
-        [(name, text(name, value)) for name, value in run.settings.items()], columns=["setting", "value"]
-    )
+    labels = {setting.name: setting.label for setting in run.analysis.settings}
+    rows = [(name, text(name, value), labels[name]) for name, value in plain(run.settings).items()]
+    return pd.DataFrame(rows, columns=["setting", "value", "on the page"])
 
 
 def left_out_table(dataset: Dataset) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from tailcore._common.paths import ASSETS
-from tailcore.analyses.base import Run
+from tailcore.analyses.run import Run
 from tailcore.export import record
 from tailcore.export.markup import answer_html, heading_html, table_html
 from tailcore.figures import plot
@@ -27,7 +27,8 @@ def _drawing(chart: Chart | Heatmap) -> dict[str, object]:
 
 
 def report(run: Run) -> bytes:
-    analysis, evidence = run.analysis, run.analysis.evidence(run)
+    analysis, contents = run.analysis, run.contents()
+    charts = [chart for part in contents for chart in (*(part.live.charts if part.live else ()), *part.charts)]
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS), autoescape=True)
     environment.filters["table"] = lambda frame: Markup(table_html(frame.head(_MOST_ROWS)))
     page = environment.get_template("report.html").render(
@@ -41,10 +42,10 @@ def report(run: Run) -> bytes:
             "Exclusions": record.exclusions_table(run.dataset),
             "Rows left out": record.left_out_table(run.dataset),
             **analysis.tables(run),
-            **evidence.tables,
+            **{title: table for part in contents for title, table in part.tables.items()},
         },
         most_rows=_MOST_ROWS,
-        charts=[_drawing(chart) for chart in evidence.charts],
+        charts=[_drawing(chart) for chart in charts],
         config={**plot.CONFIG, "responsive": False},
         plotly=Markup(get_plotlyjs()),
     )

@@ -2,40 +2,40 @@
 
 import hashlib
 import json
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from tailcore import __version__, analyses
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_FILE_BYTES
-from tailcore._common.result import plain
-from tailcore.analyses.base import Analysis, Run
+from tailcore.analyses.base import Analysis
+from tailcore.analyses.run import Run, Store
 from tailcore.data import Selection, Table
+from tailcore.data.roles import DATE
 from tailcore.data.stored import listed, restore, store, typed
+from tailcore.export.environment import environment
 from tailcore.export.summary import summary
+from tailcore.export.upgrades import FORMAT_VERSION, migrations
 
-FORMAT, FORMAT_VERSION = "tailcore-analysis", 1
-_TOLERANCE = 1e-8  # leaves room for another machine's rounding, and for no edit that matters
-_SE_TOLERANCE = 1e-5  # standard errors come from numerical derivatives, which magnify that rounding
-_PROSE = ("explanation", "notes")  # wording may improve between releases
+FORMAT = "tailcore-analysis"
 
 
 @dataclass(frozen=True)
 class Saved:
+    """`settings` include the `migrated` ones, which an older format left to a default that has since changed."""
+
     analysis: Analysis
+    format_version: int
     version: str
+    environment: dict[str, str]  # empty if it was not recorded
     table: Table
     selection: Selection
     settings: dict[str, Any]
+    migrated: dict[str, Any]
     results: dict[str, Any]
 
-    def recompute(self) -> Run:
-        return self.analysis.run(self.analysis.select(self.table, self.selection), self.settings)
-
-    def differences(self, run: Run) -> list[str]:
-        return list(_differences("results", self.results, summary(run)["results"]))
+    def recompute(self, store: Store | None = None) -> Run:
+        return self.analysis.run(self.analysis.select(self.table, self.selection), self.settings, store)
 
 
 def save(run: Run) -> bytes:
@@ -44,8 +44,9 @@ def save(run: Run) -> bytes:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "version": __version__,
+        "environment": environment(),
         **{key: record[key] for key in ("analysis", "settings", "results", "notes")},
-        "selection": plain(dataset.selection),
+        "selection": dataset.selection.record(),
         "data": store(dataset.table, dataset.selection),
     }
     lines = (f"{json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in content.items())
@@ -74,12 +75,18 @@ def load(content: bytes) -> Saved:
     try:
         if typed(version, int, "The format version") < 1 or not typed(record["results"], dict, "The results"):
             raise TailcoreError("it has no format version or no results")
+        analysis, settings = analyses.load(record["analysis"]), typed(record["settings"], dict, "The settings")
+        migrated = migrations(record["format_version"], analysis.name, settings, record["results"])
+        recorded = typed(record.get("environment", {}), dict, "The environment")
         return Saved(
-            analyses.load(record["analysis"]),
+            analysis,
+            record["format_version"],
             typed(record["version"], str, "The version"),
+            {key: typed(value, str, "The environment") for key, value in recorded.items()},
             restore(record["data"], hashlib.sha256(content).hexdigest()),
-            _selection(record["selection"]),
-            typed(record["settings"], dict, "The settings"),
+            _selection(record["selection"], analysis),
+            settings | migrated,
+            migrated,
             record["results"],
         )
     except (LookupError, TypeError, ValueError, OverflowError) as error:
@@ -87,23 +94,13 @@ def load(content: bytes) -> Saved:
         raise TailcoreError(f"The saved analysis is damaged: {cause:.200}. Use another copy.") from None
 
 
-def _selection(data: dict[str, Any]) -> Selection:
-    lists: dict[str, Any] = {key: listed(data[key], str, key) for key in ("columns", "covariates", "filter_values")}
-    names = {key: typed(data[key], str | None, key) for key in ("group", "date", "filter_column", "transform")}
+def _selection(data: dict[str, Any], analysis: Analysis) -> Selection:
+    lists: dict[str, Any] = {key: listed(data[key], str, key) for key in ("columns", "filter_values")}
+    names = {key: typed(data[key], str | None, key) for key in ("filter_column", "transform")}
     pairs = listed(data["exclusions"], list, "An exclusion")
     exclusions = tuple((typed(line, int, "A line number"), typed(why, str, "A reason")) for line, why in pairs)
-    return Selection(**lists, **names, unit=typed(data["unit"], str, "The unit"), exclusions=exclusions)
-
-
-def _differences(path: str, old: Any, new: Any) -> Iterator[str]:
-    """A key that only the new results have is no difference: later releases may add some."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in sorted(old.keys() - _PROSE):
-            yield from _differences(f"{path}.{key}", old[key], new.get(key))
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for i, pair in enumerate(zip(old, new, strict=True)):
-            yield from _differences(f"{path}[{i}]", *pair)
-    elif old != new:
-        floats = isinstance(old, float) and isinstance(new, float)
-        if not (floats and math.isclose(old, new, rel_tol=_SE_TOLERANCE if path.endswith(".se") else _TOLERANCE)):
-            yield f"{path}: saved {old!r:.60}, now {new!r:.60}"
+    selection = Selection(**lists, **names, unit=typed(data["unit"], str, "The unit"), exclusions=exclusions)
+    for role in dict.fromkeys((*analysis.roles, DATE)):
+        if (given := data.get(role.name)) is not None:
+            selection = selection.assigning(role, listed(given if role.many else [given], str, role.name))
+    return selection

@@ -8,7 +8,7 @@ import pandas as pd
 import xlsxwriter
 
 from tailcore._common.result import plain
-from tailcore.analyses.base import Run
+from tailcore.analyses.run import Run
 from tailcore.export import record
 
 _SHEET_ROWS = 1_000_000

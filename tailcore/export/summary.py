@@ -5,13 +5,15 @@ from typing import Any
 
 from tailcore import __version__
 from tailcore._common.result import plain
-from tailcore.analyses.base import Run
+from tailcore.analyses.run import Run
+
+
+def results(run: Run) -> dict[str, Any]:
+    return {key: value for key, value in plain(run.result).items() if key != "notes"}
 
 
 def summary(run: Run) -> dict[str, Any]:
     dataset = run.dataset
-    results = plain(run.result)
-    del results["notes"]
     return {
         "analysis": run.analysis.name,
         "version": __version__,
@@ -21,10 +23,10 @@ def summary(run: Run) -> dict[str, Any]:
             "rows_used": dataset.rows_used,
             "rows_left_out": dataset.rows_left_out,
             "left_out": plain(dataset.left_out),
-            **plain(dataset.selection),
+            **dataset.selection.record(),
         },
-        "settings": run.settings,
-        "results": results,
+        "settings": plain(run.settings),
+        "results": results(run),
         "notes": list(run.notes),
     }
 

@@ -10,8 +10,9 @@ import numpy as np
 from scipy import special
 
 from tailcore._common.arrays import Array
-from tailcore._common.newton import maximise
-from tailcore.censoring.kernels import extreme_value_mle
+from tailcore.distributions.gumbel_kernels import extreme_value_mle
+from tailcore.distributions.laws import GUMBEL, NORMAL
+from tailcore.distributions.newton import derivatives, maximise
 from tailcore.extremes.summary import Summary
 
 _DF = 5  # of the Student proposal
@@ -22,6 +23,7 @@ class Parametric:
     def __init__(self, x: Array, name: str) -> None:
         self._n, self._logs, self._weibull = x.size, name != "normal", name == "weibull"
         self._sign = -1 if self._logs and x[0] < 0 else 1
+        self._law = GUMBEL if self._weibull else NORMAL  # of sign × z
         self._origin = float(np.median(self._z(x)))
         z = self._z(x) - self._origin
         self._summary, self._sums = Summary(z), np.cumsum([z, z * z], axis=1)
@@ -31,9 +33,7 @@ class Parametric:
         return np.asarray(self._sign * np.log(self._sign * x) if self._logs else x)
 
     def _log_share(self, c: Array) -> Array:
-        if not self._weibull:
-            return np.asarray(special.log_ndtr(-c))
-        return np.asarray(-np.exp(c) if self._sign > 0 else np.log(-np.expm1(-np.exp(-c))))
+        return np.asarray(self._law.log_probability(self._sign * c, self._sign < 0, 0, 1))
 
     def _log_posterior(self, u: Array, k: Array, eta: Array, c: Array) -> Array:
         """With the paper's priors. `u` and `k` are arrays for the normal laws, and one threshold for the Weibull."""
@@ -67,22 +67,24 @@ class Parametric:
         c = special.ndtri(below / self._n)
         gap, square = at - first, second - 2 * at * first + at**2
         eta = np.log((c * gap + np.sqrt((c * gap) ** 2 + 4 * square)) / (2 * square))
-        return maximise(lambda a, b, i: self._log_posterior(u[i], below[i], a, b) / below[i], eta, c)
+        eta, c = maximise(lambda at, i: self._log_posterior(u[i], below[i], *at) / below[i], np.array([eta, c]))
+        return eta, c
 
     def fit(self, u: Array, below: Array) -> tuple[Array, Array]:
         """Laplace's approximation to the integrated likelihood, and each proposal's centre and Cholesky factor."""
+
+        def log_posterior(points: Array) -> Array:
+            if self._weibull:
+                return np.array([self._log_posterior(u[i], below[i], *points[..., i]) for i in range(u.size)]).T
+            return self._log_posterior(u[None], below[None], *points)
+
         with np.errstate(all="ignore"):
             eta, c = self._modes(u, below)
-            d_eta, d_c = _H * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
-            if self._weibull:
-                f = np.array([self._log_posterior(u[i], below[i], eta[i] + d_eta, c[i] + d_c) for i in range(u.size)]).T
-            else:
-                f = self._log_posterior(u[None], below[None], eta + d_eta[:, None], c + d_c[:, None])
-            aa, bb = (2 * f[0] - f[1] - f[2]) / _H**2, (2 * f[0] - f[3] - f[4]) / _H**2
-            ab = ((2 * f[0] - f[5] - f[6]) / _H**2 - aa - bb) / 2
+            height, _, hessian = derivatives(log_posterior, np.array([eta, c]), _H)
+            (aa, ab), (_, bb) = -hessian
             sd = np.sqrt(bb / (aa * bb - ab**2))
             rows = np.column_stack([eta, c, sd, -sd * ab / bb, bb**-0.5])
-            return f[0] + np.log(2 * np.pi * sd / np.sqrt(bb)), rows
+            return height + np.log(2 * np.pi * sd / np.sqrt(bb)), rows
 
     def draw(self, u: Array, below: Array, rows: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
         a, b = rng.standard_normal((2, u.size)) / np.sqrt(rng.chisquare(_DF, u.size) / _DF)
@@ -96,9 +98,6 @@ class Parametric:
         return logs - proposal, np.exp(self._log_share(c)), np.column_stack([eta, c])
 
     def quantiles(self, u: float, share: Array, parameters: Array, p: Array) -> Array:
-        if self._weibull:
-            standard = np.log(-np.log1p(-p)) if self._sign > 0 else -np.log(-np.log(p))
-        else:
-            standard = special.ndtri(p)
+        standard = self._sign * self._law.quantile(p if self._sign > 0 else 1 - p, 0, 1)
         z = self._z(u) + (standard - parameters[:, 1:]) * np.exp(-parameters[:, :1])
         return np.asarray(self._sign * np.exp(self._sign * z) if self._logs else z)

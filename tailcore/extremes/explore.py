@@ -1,25 +1,28 @@
-"""What the threshold page shows around a fit. Everything here is in the upper tail's terms."""
+"""What the threshold page shows around a fit. Functions of a result answer in the data's own sign."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from tailcore._common.arrays import Array
-from tailcore._common.curve import Curve
+from tailcore._common.arrays import Array, thin
+from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
 from tailcore._common.tails import Flip
 from tailcore._common.threads import spread
-from tailcore.extremes import series
-from tailcore.extremes.gpd import Gpd
-from tailcore.extremes.kernels import gpd_path
-from tailcore.extremes.likelihood import IRREGULAR, growth
+from tailcore.distributions.laws import GPD, IRREGULAR, growth
+from tailcore.distributions.pareto_kernels import gpd_path
+from tailcore.extremes import rules, series
+from tailcore.extremes.levels import ReturnCurve
 from tailcore.extremes.peaks import FEWEST, PeaksOverThreshold, peaks_over_threshold
+
+_DRAWN = 100  # peaks at each threshold
 
 
 @dataclass(frozen=True, eq=False)
 class ThresholdPath:
-    """The fit at each threshold that has one."""
+    """The fit at each threshold that has one, in the upper tail's terms."""
 
     thresholds: Array
     shares: Array  # of the values that exceed
@@ -29,21 +32,19 @@ class ThresholdPath:
     sample: Array  # at each threshold, peaks from the smallest to the largest, padded with NaN
     hazards: Array  # −log of the share of peaks above each of `sample`
 
+    @classmethod
+    def joined(cls, parts: Sequence["ThresholdPath"]) -> "ThresholdPath":
+        return cls(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])})
+
     def take(self, rows: Array) -> "ThresholdPath":
-        return ThresholdPath(*(array[rows] for array in vars(self).values()))
+        return ThresholdPath(**{name: array[rows] for name, array in vars(self).items()})
 
     def quantiles(self, p: float) -> Array:
         rarity = np.log(self.shares / (1 - p))
         return np.where(rarity > 0, self.thresholds + self.scales * growth(self.shapes, rarity), np.nan)
 
-    def stability(self) -> tuple[Curve, Curve]:
-        """The shape and the modified scale σ − ξu, with bands from the expected information."""
-        shape, scale, u = self.shapes, self.scales, self.thresholds
-        factor = np.where(shape > IRREGULAR, (1 + shape) / self.counts, np.nan)
-        variance = factor * (2 * scale**2 + 2 * u * scale + u**2 * (1 + shape))
-        return Curve.normal(u, shape, np.sqrt(factor * (1 + shape))), Curve.normal(
-            u, scale - shape * u, np.sqrt(variance)
-        )
+    def levels(self, hazards: Array) -> Array:
+        return np.asarray(self.thresholds[:, None] + self.scales[:, None] * growth(self.shapes[:, None], hazards))
 
 
 def threshold_grid(x: Array) -> Array:
@@ -72,22 +73,98 @@ def opening_threshold(values: Array, tail: str) -> float:
 def threshold_path(x: Array, thresholds: Array, run_length: int) -> ThresholdPath:
     rising = np.sort(x)
 
-    def fit(u: float) -> tuple[float, ...] | None:
+    def fit(u: float) -> ThresholdPath:
         beyond = rising[np.searchsorted(rising, u, "right") :]
         peaks = np.sort(series.cluster_peaks(x, u, run_length)) if run_length else beyond
-        if peaks.size < FEWEST or np.count_nonzero(np.diff(peaks)) < 2:
-            return None
-        shape, scale = gpd_path(peaks, np.array([u]))[0]
-        above = np.unique(np.r_[1:30, np.geomspace(min(30, peaks.size), peaks.size, 70).round()].astype(int))
-        above = above[above <= peaks.size][::-1]
-        blank = np.full(100 - above.size, np.nan)
-        drawn = np.r_[peaks[-above], blank, -np.log(above / (peaks.size + 1)), blank]
-        return (u, beyond.size / x.size, peaks.size, shape, scale, *drawn) if np.isfinite(shape) else None
+        shape, scale, (sample, hazards) = np.nan, np.nan, np.full((2, 1, _DRAWN), np.nan)
+        if peaks.size >= FEWEST and np.count_nonzero(np.diff(peaks)) >= 2:
+            shape, scale = gpd_path(peaks, np.array([u]))[0]
+            above = np.unique(np.r_[1:30, np.geomspace(min(30, peaks.size), peaks.size, 70).round()].astype(int))
+            above = above[above <= peaks.size][::-1]
+            sample[0, : above.size], hazards[0, : above.size] = peaks[-above], -np.log(above / (peaks.size + 1))
+        single = {
+            "thresholds": u,
+            "shares": beyond.size / x.size,
+            "counts": peaks.size,
+            "shapes": shape,
+            "scales": scale,
+        }
+        return ThresholdPath(
+            **{name: np.array([value]) for name, value in single.items()}, sample=sample, hazards=hazards
+        )
 
-    rows = np.array([row for row in spread(fit, thresholds.tolist(), "Fitting each threshold") if row]).reshape(-1, 205)
-    return ThresholdPath(
-        rows[:, 0], rows[:, 1], rows[:, 2].astype(int), rows[:, 3], rows[:, 4], rows[:, 5:105], rows[:, 105:]
+    path = ThresholdPath.joined(spread(fit, thresholds.tolist(), "Fitting each threshold"))
+    return path.take(np.isfinite(path.shapes))
+
+
+def path_of(result: PeaksOverThreshold) -> ThresholdPath:
+    """On the grid, which does not depend on the result's own threshold."""
+    return threshold_path(result._tail.x, threshold_grid(result._tail.x), result.run_length)
+
+
+def including_own(path: ThresholdPath, result: PeaksOverThreshold) -> ThresholdPath:
+    if result._tail.u not in path.thresholds:
+        path = ThresholdPath.joined(
+            [path, threshold_path(result._tail.x, np.array([result._tail.u]), result.run_length)]
+        )
+    return path.take(np.argsort(path.thresholds))
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The first quantile at each threshold that it lies beyond. Thresholds rise, and each has a row in the arrays."""
+
+    thresholds: Array
+    counts: Array
+    shapes: Array
+    estimates: Array
+    beyond: float  # the share of values beyond the quantile
+    data: Points  # values, and the share beyond each
+    fitted: Points  # the same, by each fit
+    quantiles: Points  # fitted and observed
+
+
+def sweep(result: PeaksOverThreshold, path: ThresholdPath) -> Sweep:
+    flip, n = result._tail.flip, result.n
+    p = flip.level(result.quantiles[0].p)
+    path = path.take(np.flatnonzero(np.isfinite(path.quantiles(p)))[:: flip.sign])
+    ranks = thin(min(n, int(1.2 * n * path.shares.max())), 400)
+    shares = np.geomspace(path.shares, min(0.3 / n, (1 - p) / 2), 50, axis=1)
+    return Sweep(
+        flip.values(path.thresholds),
+        path.counts,
+        path.shapes,
+        flip.values(path.quantiles(p)),
+        1 - p,
+        Points(flip.values(np.sort(result._tail.x)[::-1][ranks]), (ranks + 1) / (n + 1)),
+        Points(flip.values(path.levels(np.log(path.shares[:, None] / shares))), shares),
+        Points(flip.values(path.levels(path.hazards)), flip.values(path.sample)),
     )
+
+
+def stability(result: PeaksOverThreshold, path: ThresholdPath) -> dict[str, Curve]:
+    """The shape and the modified scale σ − ξu, with bands from the expected information."""
+    shape, scale, u = path.shapes, path.scales, path.thresholds
+    factor = np.where(shape > IRREGULAR, (1 + shape) / path.counts, np.nan)
+    variance, own = factor * (2 * scale**2 + 2 * u * scale + u**2 * (1 + shape)), result._tail.flip.values(u)
+    return {
+        "shape": Curve.normal(own, shape, np.sqrt(factor * (1 + shape))),
+        "scale": Curve.normal(own, scale - shape * u, np.sqrt(variance)),
+    }
+
+
+def suggestions(result: PeaksOverThreshold) -> dict[str, float]:
+    """Each rule's threshold, where it has one."""
+    x, flip, found = np.sort(result._tail.x), result._tail.flip, {}
+    with suppress(TailcoreError):
+        found["EQD"] = flip.values(rules.eqd(x, result.seed).best)
+        found["Reiss-Thomas"] = flip.values(rules.reiss_thomas(x).best)
+    return found
+
+
+def excess_of(result: PeaksOverThreshold) -> Curve:
+    curve = mean_excess(result._tail.x)
+    return curve.mapped(result._tail.flip.values(curve.x), 0, 1)
 
 
 def mean_excess(x: Array, thresholds: Array | None = None) -> Curve:
@@ -102,22 +179,31 @@ def mean_excess(x: Array, thresholds: Array | None = None) -> Curve:
     return Curve.normal(thresholds, mean + centre - thresholds, np.sqrt(np.maximum(square - mean**2, 0) / (counts - 1)))
 
 
-def hill(x: Array) -> Curve:
+def hill(result: PeaksOverThreshold) -> Curve:
     """Hill's shape against the number of largest values; empty without a dozen positive ones."""
+    x = result._tail.x
     logs = np.log(np.sort(x[x > 0])[::-1])
     k = np.unique(np.geomspace(5, logs.size - 1, 300).astype(int)) if logs.size >= 12 else np.arange(0)
     estimate = np.cumsum(logs)[k - 1] / k - logs[k]
     return Curve.normal(k, estimate, estimate / np.sqrt(k))
 
 
-def return_curve(fit: Gpd, longest: float) -> Curve:
-    """The excess that one in x peaks exceeds, with profile limits."""
-    rarities = np.geomspace(1, longest, 40)
-    return Curve.of(rarities, [fit.quantity(partial(_excess, rarity)) for rarity in rarities])
+def probabilities(result: PeaksOverThreshold) -> Points:
+    """The fitted and the observed probability of each peak."""
+    fit = result._tail.fit
+    ranks = fit.y.size - 1 - thin(fit.y.size)
+    return Points(GPD.cdf(fit.y[ranks], fit.shape, fit.scale), (ranks + 1) / (fit.y.size + 1))
 
 
-def _excess(rarity: float, shape: Array, scale: Array) -> Array:
-    return np.asarray(scale * growth(shape, np.log(rarity)))
+def return_curve(result: PeaksOverThreshold) -> ReturnCurve:
+    tail, y = result._tail, result._tail.fit.y[::-1]
+    rarities = np.geomspace(1, max([10 * y.size, *(tail.rate * level.period for level in result.return_levels)]), 40)
+    rate, ranks = tail.rate or y.size / result.n, thin(y.size)
+    return ReturnCurve(
+        Curve.of(rarities / rate, [tail.flip.quantity(tail.level(np.log(rarity))) for rarity in rarities]),
+        Points((y.size + 1) / (ranks + 1) / rate, tail.flip.values(tail.u + y[ranks])),
+        "year" if tail.rate else "value",
+    )
 
 
 def with_points(x: Array, count: int, p: float, tail: str, confidence: float) -> PeaksOverThreshold | None:

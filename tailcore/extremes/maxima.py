@@ -1,5 +1,6 @@
 """`block_maxima`: return levels from a GEV fitted to the extreme of each block."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,8 +14,10 @@ from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import plural
-from tailcore.extremes.gev import Gev
-from tailcore.extremes.likelihood import ReturnLevel, periods, shape_notes
+from tailcore.distributions.gev import Gev
+from tailcore.distributions.laws import shrink
+from tailcore.distributions.profile import half_deviance
+from tailcore.extremes.levels import ReturnLevel, chance_of, periods, shape_notes
 from tailcore.extremes.series import in_time_order
 
 FEWEST = 8
@@ -52,6 +55,24 @@ class BlockMaxima(Result):
         fit = [("location μ", self.location), ("scale σ", self.scale), ("shape ξ", self.shape)]
         return quantity_frame([*levels, *fit, ("blocks", self.blocks), ("log-likelihood", self.log_likelihood)])
 
+    def return_level(self, period: float) -> ReturnLevel:
+        """The level that one block in `period` passes, on average, with its interval."""
+        return _return_level(self._fit, self._flip, self.confidence, checks.number("A return period", period, 1, 1e12))
+
+    def exceedance_probability(self, value: float) -> Quantity:
+        """The chance that one block's extreme lies beyond `value`, in this tail, with its interval."""
+        value = self._flip.values(checks.number("value", value, -1e100, 1e100))
+        (location, scale, shape), drop = self._fit.parameters, half_deviance(self.confidence)
+        rarity = float(shrink(shape, (value - location) / scale))
+        return chance_of(
+            value, rarity, lambda at: self._fit.level(at, drop), lambda at: -math.expm1(-math.exp(-max(at, -9))), -3.5
+        )
+
+
+def _return_level(fit: Gev, flip: Flip, confidence: float, period: float) -> ReturnLevel:
+    level = fit.level(-math.log(-math.log1p(-1 / period)), half_deviance(confidence))
+    return ReturnLevel(**vars(flip.quantity(level)), period=period)
+
 
 def block_maxima(
     values: ArrayLike,
@@ -68,16 +89,36 @@ def block_maxima(
     Parameters
     ----------
     values, dates : array-like
+        Without `dates`, a Series' DatetimeIndex or PeriodIndex is used.
     block : "year", "water-year", "none" or int
         Calendar years, years from 1 October named after the year they end in, values that are maxima already, or
         runs of so many values. By default "year" with dates and "none" without.
     return_period : float or sequence of float
         In blocks. By default 10 and 100.
     tail : {"upper", "lower"}
+        Maxima or minima.
     drop_incomplete : bool
         Incomplete blocks are always flagged, and left out if under half full. This leaves out the others too.
     confidence : float
         Of the profile-likelihood intervals.
+
+    Returns
+    -------
+    BlockMaxima
+        With `return_levels`. Its methods `return_level` and `exceedance_probability` give more.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> floods = np.random.RandomState(1).gumbel(200, 60, 50)
+    >>> fit = tailcore.block_maxima(floods)
+    >>> round(fit.return_level(100).estimate), round(fit.exceedance_probability(400).estimate, 3)
+    (604, 0.074)
     """
     notes: list[str] = []
     flip, confidence = Flip.onto("upper", tail), checks.probability("confidence", confidence)
@@ -101,14 +142,14 @@ def block_maxima(
         notes.append(f"Only {maxima.size} blocks were fitted, so the estimates and intervals are rough.")
     if max(wanted) > 10 * maxima.size:
         notes.append("A return period is over ten times the length of the record: it is an extrapolation.")
-    fit = Gev.fit(maxima, confidence)
-    levels = tuple(ReturnLevel(**vars(flip.quantity(fit.return_level(period))), period=period) for period in wanted)
+    fit, drop = Gev.fit(maxima), half_deviance(confidence)
+    levels = tuple(_return_level(fit, flip, confidence, period) for period in wanted)
     if any(level.se and None in (level.lower, level.upper) for level in levels):
         notes.append("The likelihood is so flat that some interval limits were not found.")
     return BlockMaxima(
-        location=flip.quantity(fit.quantity(lambda location, scale, shape: location)),
-        scale=fit.quantity(lambda location, scale, shape: scale),
-        shape=fit.quantity(lambda location, scale, shape: shape),
+        location=flip.quantity(fit.quantity(lambda location, scale, shape: location, drop)),
+        scale=fit.quantity(lambda location, scale, shape: scale, drop),
+        shape=fit.quantity(lambda location, scale, shape: shape, drop),
         return_levels=levels,
         log_likelihood=fit.log_likelihood,
         tail=tail,

@@ -15,9 +15,9 @@ from tailcore._common.arrays import Array
 from tailcore._common.compiled import kernel
 from tailcore._common.errors import TailcoreError
 from tailcore._common.progress import report
+from tailcore.distributions.laws import growth
+from tailcore.distributions.pareto_kernels import log_sums
 from tailcore.extremes.centres import Parametric
-from tailcore.extremes.kernels import log_sums
-from tailcore.extremes.likelihood import growth
 from tailcore.extremes.lindsey import Lindsey
 from tailcore.extremes.summary import Summary
 

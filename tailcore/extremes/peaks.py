@@ -1,9 +1,7 @@
 """`peaks_over_threshold`: quantiles and return levels from a GPD over a threshold."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +13,13 @@ from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import bootstrap
 from tailcore._common.result import Level, Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
-from tailcore._common.text import percentile, show
+from tailcore._common.text import percentile
+from tailcore.distributions.gpd import Gpd
+from tailcore.distributions.laws import IRREGULAR, growth, shrink
+from tailcore.distributions.pareto_kernels import gpd_mle
 from tailcore.extremes import rules, series
-from tailcore.extremes.gpd import Gpd, log_likelihood
-from tailcore.extremes.kernels import gpd_mle
-from tailcore.extremes.likelihood import IRREGULAR, ReturnLevel, growth, periods, shape_notes, shrink
+from tailcore.extremes.levels import ReturnLevel, periods, shape_notes
+from tailcore.extremes.tail import NEEDS_RATE, Tail
 
 FEWEST = 5
 RULES = ("auto", "reiss-thomas")
@@ -48,9 +48,7 @@ class PeaksOverThreshold(Result):
     confidence: float
     replicates: int
     seed: int
-    _x: Array  # in time order, and negated for the lower tail
-    _fit: Gpd
-    _flip: Flip
+    _tail: Tail
 
     def to_frame(self) -> pd.DataFrame:
         return quantity_frame(
@@ -68,6 +66,17 @@ class PeaksOverThreshold(Result):
                 ("Anderson-Darling p-value", self.anderson_darling_p),
             ]
         )
+
+    def return_level(self, period: float) -> ReturnLevel:
+        """The level that is passed once in `period` years, on average, with its interval."""
+        return self._tail.return_level(checks.number("A return period", period, 0, 1e12))
+
+    def exceedance_probability(self, value: float) -> Quantity:
+        """The chance that one value lies beyond `value`, in this tail, with its interval.
+
+        Inside the threshold, where the fit does not apply, the values are counted.
+        """
+        return self._tail.chance(checks.number("value", value, -1e100, 1e100))
 
 
 def peaks_over_threshold(
@@ -89,11 +98,13 @@ def peaks_over_threshold(
     Parameters
     ----------
     values : array-like
+        In time order, unless there are dates. A Series' DatetimeIndex or PeriodIndex serves as its dates.
     threshold : float, "auto" or "reiss-thomas"
         "auto" is the expected quantile discrepancy (EQD) rule.
     p : float or sequence of float
         Levels P(X ≤ q). By default 0.99 and 0.999, mirrored in the lower tail, where they lie beyond the threshold.
     tail : {"upper", "lower"}
+        Large values or small ones.
     dates, per_year : array-like, float
         Either gives the number of values in a year, which return levels need. Dates also set the order.
     return_period : float or sequence of float
@@ -104,6 +115,24 @@ def peaks_over_threshold(
         Of the profile-likelihood intervals, which hold the rate of exceedance fixed.
     replicates, seed : int
         Of the Anderson-Darling test's bootstrap. The seed also drives EQD.
+
+    Returns
+    -------
+    PeaksOverThreshold
+        With `quantiles` and `return_levels`. Its methods `return_level` and `exceedance_probability` give more.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> losses = np.random.RandomState(1).pareto(4, 2000)
+    >>> fit = tailcore.peaks_over_threshold(losses, threshold=1, per_year=100)
+    >>> fit.exceedances, round(fit.return_level(50).estimate, 1)
+    (131, 4.9)
     """
     notes: list[str] = []
     flip = Flip.onto("upper", tail)
@@ -119,41 +148,19 @@ def peaks_over_threshold(
     elif when is not None:
         per_year = series.values_per_year(when, notes)
     elif years:
-        raise TailcoreError("A return period needs the number of values per year. Type it (--per-year), or give dates.")
+        raise TailcoreError(NEEDS_RATE)
 
     u = _threshold(x, threshold, flip, seed, notes)
     exceedances, peaks = int((x > u).sum()), series.cluster_peaks(x, u, run_length)
     _check_peaks(x, u, peaks, flip, notes)
-    fit, share = Gpd.fit(peaks - u, confidence), exceedances / x.size
+    fit, share = Gpd.fit(peaks - u), exceedances / x.size
+    model = Tail(x, u, fit, share, (per_year or 0) * peaks.size / x.size, flip, confidence)
     notes += shape_notes(fit.shape)
 
-    def level(rarity: float) -> Quantity:
-        """The value that one in `rarity` of the peaks exceeds."""
-        return flip.quantity(fit.quantity(lambda shape, scale: u + scale * growth(shape, math.log(rarity))))
-
-    def shortfall(rarity: float) -> Quantity:
-        def mean_beyond(shape: Any, scale: Any) -> Any:
-            return u + np.where(shape < 1, scale * (1 + growth(shape, math.log(rarity))) / (1 - shape), np.inf)
-
-        return flip.quantity(fit.quantity(mean_beyond))
-
-    inner = [q for q in levels if share <= 1 - flip.level(q)]
-    if inner:
-        raise TailcoreError(
-            f"The {percentile(inner[0])} lies {'below' if flip.sign > 0 else 'above'} the threshold "
-            f"{show(flip.values(u))}, where the fit does not apply. Ask for a level beyond "
-            f"{flip.level(1 - share):.4g}, or move the threshold inwards."
-        )
     levels = levels or [flip.level(1 - rare) for rare in [10.0**-k for k in range(2, 10) if 10.0**-k < share][:2]]
-    rarities = [share / (1 - flip.level(q)) for q in levels]
-    rate = (per_year or 0) * peaks.size / x.size
-    if short := [period for period in years if period * rate <= 1]:
-        raise TailcoreError(
-            f"The {short[0]:g}-year level lies inside the threshold, which is passed only once in {1 / rate:.3g} "
-            "years. Ask for a longer period, or move the threshold inwards."
-        )
-    years = years or [period for period in (10.0, 100.0) if period * rate > 1]
-    if max(rarities + [period * rate for period in years]) > 10 * peaks.size:
+    years = years or [period for period in (10.0, 100.0) if period * model.rate > 1]
+    quantiles, return_levels = tuple(map(model.quantile, levels)), tuple(map(model.return_level, years))
+    if max([share / (1 - flip.level(q)) for q in levels] + [period * model.rate for period in years]) > 10 * peaks.size:
         notes.append("A level asked for is over ten times rarer than anything in the record: it is an extrapolation.")
 
     index = series.extremal_index(x, u)
@@ -171,15 +178,12 @@ def peaks_over_threshold(
         n=x.size,
         exceedances=exceedances,
         clusters=peaks.size,
-        shape=fit.quantity(lambda shape, scale: shape),
-        scale=fit.quantity(lambda shape, scale: scale),
-        log_likelihood=log_likelihood(fit.y, fit.shape, fit.scale),
-        quantiles=tuple(Level(**vars(level(rarity)), p=q) for q, rarity in zip(levels, rarities, strict=True)),
-        expected_shortfall=tuple(
-            Level(**vars(shortfall(rarity)), p=q) if fit.shape < 1 else None
-            for q, rarity in zip(levels, rarities, strict=True)
-        ),
-        return_levels=tuple(ReturnLevel(**vars(level(period * rate)), period=period) for period in years),
+        shape=fit.quantity(lambda shape, scale: shape, model.drop),
+        scale=fit.quantity(lambda shape, scale: scale, model.drop),
+        log_likelihood=fit.log_likelihood,
+        quantiles=quantiles,
+        expected_shortfall=tuple(map(model.shortfall, levels)),
+        return_levels=return_levels,
         per_year=per_year,
         run_length=run_length,
         extremal_index=index,
@@ -189,9 +193,7 @@ def peaks_over_threshold(
         replicates=replicates,
         seed=seed,
         notes=tuple(notes),
-        _x=x,
-        _fit=fit,
-        _flip=flip,
+        _tail=model,
     )
 
 

@@ -84,19 +84,41 @@ def threshold_posterior(
     Parameters
     ----------
     values : array-like
+        The sample. Missing values are left out, with a note.
     p : float or sequence of float
         Levels P(X ≤ q). By default 0.99, 0.999 and 0.9999, mirrored in the lower tail.
     centre : {"semiparametric", "normal", "lognormal", "weibull"}
-        The model of the other values. The semiparametric log density is a polynomial of the given `degree`.
+        The model of the other values.
+    degree : int
+        Of the polynomial that is the semiparametric centre's log density.
     tail : {"upper", "lower"}
+        Large values or small ones.
     threshold_min, threshold_max : float
         The range of the threshold's uniform prior. By default nearly that of the data.
-    draws, confidence, seed
+    draws, confidence, seed : int, float, int
         The number of importance draws, and the probability of the credible intervals.
+
+    Returns
+    -------
+    ThresholdPosterior
+        Posterior medians and credible limits of the `quantiles`, `threshold`, `shape` and `scale`.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
 
     References
     ----------
     Cabras and Castellanos (2011).
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> losses = np.random.RandomState(1).pareto(4, 500)
+    >>> (level,) = tailcore.threshold_posterior(losses, p=0.99, draws=5000).quantiles
+    >>> level.lower < 100**0.25 - 1 < level.upper  # the true 99th percentile
+    True
     """
     notes: list[str] = []
     flip = Flip.onto("upper", tail)
@@ -230,10 +252,3 @@ def _doubts(sample: Draws, x: Array, effective: float, levels: dict[float, float
             "too narrow."
         )
     return notes
-
-
-def predictive(working: Working, points: Array) -> Array:
-    """The posterior predictive distribution function at working `points`."""
-    levels = 1 / (1 + np.exp(-np.linspace(-12, 18, 900)))
-    curves = np.nan_to_num(working.draws.quantiles(levels, working.draws.even(400)), posinf=1e300)
-    return np.asarray(np.mean([np.interp(points, curve, levels) for curve in curves], axis=0))

@@ -7,7 +7,7 @@ import numpy as np
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.threads import spread
-from tailcore.extremes.kernels import gpd_path, quantile_discrepancy
+from tailcore.distributions.pareto_kernels import gpd_path, quantile_discrepancy
 
 MOST_SEARCHED = 10_000  # the largest values that a rule looks at
 _RESAMPLES = 100

@@ -14,7 +14,9 @@ _YEAR = 365.25 * 86400
 
 def _as_dates(dates: Any) -> Array:
     try:
-        if isinstance(getattr(dates, "dtype", None), pd.DatetimeTZDtype):
+        if isinstance(kind := getattr(dates := checks.as_pandas(dates), "dtype", None), pd.PeriodDtype):
+            dates = pd.PeriodIndex(dates).to_timestamp()
+        elif isinstance(kind, pd.DatetimeTZDtype):
             dates = pd.DatetimeIndex(dates).tz_localize(None)
         array = np.asarray(dates)
         if array.dtype.kind in "iuf":
@@ -33,7 +35,12 @@ def _as_dates(dates: Any) -> Array:
 
 
 def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Array | None]:
-    """Finite values and their dates, oldest first. Rows that share a date all stay, in their order."""
+    """Finite values and their dates, oldest first. Rows that share a date all stay, in their order.
+
+    Without `dates`, those of a pandas index are used.
+    """
+    if dates is None and isinstance(getattr(values, "index", None), pd.DatetimeIndex | pd.PeriodIndex):
+        dates = values.index
     if dates is None:
         return checks.sample(values, notes), None
     x, when = checks.column("values", values), _as_dates(dates)

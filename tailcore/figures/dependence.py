@@ -1,112 +1,81 @@
-"""Charts of the two dependence pages. Margins arrive turned to the upper corner, and are drawn in their own."""
+"""Charts of the two dependence pages."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy.special import ndtri
 
-from tailcore._common.arrays import Array
+from tailcore._common.arrays import Array, padded
 from tailcore._common.curve import Curve
 from tailcore._common.text import show
 from tailcore.dependence.copulas import FAMILIES
-from tailcore.dependence.explore import LevelPath
-from tailcore.dependence.margins import CORNERS, Margin
+from tailcore.dependence.explore import JointTail, LevelPath
 from tailcore.dependence.pairs import Pair, TailDependence
+from tailcore.dependence.plane import Cloud
 from tailcore.dependence.stable import ESTIMATORS, StableTailDependence
-from tailcore.figures.chart import BLUE, COLOURS, GREY, RED, Axis, Chart, Heatmap, Layer, curve_layers, moving, padded
+from tailcore.figures.chart import BLUE, COLOURS, GREY, RED, Axis, Chart, Heatmap, Layer, curve_layers, moving
 from tailcore.figures.live import LiveView
 
-SCALES = {"normal": "Normal scores", "uniform": "Uniform", "original": "Original"}
+
+def _axes(cloud: Cloud, labels: Sequence[str]) -> list[Axis]:
+    suffix = {"normal": ", normal score", "uniform": ", rank", "original": ""}[cloud.scale]
+    return [Axis(label + suffix, range=limits) for label, limits in zip(labels, cloud.limits, strict=True)]
 
 
-@dataclass(frozen=True)
-class Plane:
-    """Where a pair of uniform ranks is drawn."""
-
-    margins: tuple[Margin, Margin]
-    corner: str
-    scale: str
-    labels: tuple[str, str]
-
-    def place(self, axis: int, u: Array) -> Array:
-        sign, values = CORNERS[self.corner][axis], self.margins[axis].values
-        if self.scale == "original":
-            return np.asarray(sign * np.interp(u * (values.size + 1), np.arange(1, values.size + 1), np.sort(values)))
-        return np.asarray(sign * ndtri(u) if self.scale == "normal" else 0.5 + sign * (u - 0.5))
-
-    def axes(self) -> list[Axis]:
-        suffix = {"normal": ", normal score", "uniform": ", rank", "original": ""}[self.scale]
-        edge = 1 / (self.margins[0].values.size + 1)
-        return [Axis(self.labels[i] + suffix, range=padded(self.place(i, np.array([edge, 1 - edge])))) for i in (0, 1)]
+def _thinned(cloud: Cloud) -> str:
+    text = f" Inside the level {cloud.edge:.4g}, 1 point in {cloud.step} is drawn, so the edge looks denser than it is."
+    return text * (cloud.step > 1)
 
 
-def _thinned(u: Array, v: Array, level: float) -> tuple[Array, str]:
-    """The rows to draw: all those near or beyond the level in either margin, and a few thousand of the centre."""
-    if u.size <= 6000:
-        return np.arange(u.size), ""
-    edge = max(min(level, 1 - 1500 / u.size), 1 - 15_000 / u.size)
-    outer = (np.maximum(u, v) > edge) | (np.minimum(u, v) < 100 / u.size)
-    step = 1 + u.size // 3000
-    caption = f" Inside the level {edge:.4g}, 1 point in {step} is drawn, so the edge looks denser than it is."
-    return np.flatnonzero(outer | (np.arange(u.size) % step == 0)), caption
+def _position(pair: Pair, path: LevelPath) -> int:
+    return int(np.abs(path.t_u - pair.censor_level[0]).argmin())
 
 
-def live_view(pair: Pair, path: LevelPath, plane: Plane) -> LiveView:
-    position = int(np.abs(path.t_u - pair.censor_level[0]).argmin())
-    u, v = (margin.uniform() for margin in pair._margins)
-    rows, thinned = _thinned(u, v, min(pair.censor_level))
-    # The level of the slider at which each point leaves the joint tail.
-    leaves = (np.minimum(u, v) if (path.t_u == path.t_v).all() else np.where(v > path.t_v[0], u, 0))[rows]
-    order = np.argsort(leaves)
-    x, y = plane.place(0, u[rows][order]), plane.place(1, v[rows][order])
-    window = np.c_[np.searchsorted(leaves[order], path.t_u, "right"), np.full(path.t_u.size, x.size)]
+def _quadrants(joint: JointTail, labels: Sequence[str], position: int) -> Chart:
+    x, y = joint.cloud.points.x, joint.cloud.points.y
+    window = np.c_[joint.first, np.full(joint.first.size, x.size)]
     scatter = [
         Layer("points", x, y, "Only counted", GREY, size=3, opacity=0.5),
         Layer("points", x, y, "Joint tail", BLUE, size=5 if x.size < 4000 else 3, window=window),
-        Layer("vline", moving(plane.place(0, path.t_u)), name="Levels", colour=RED, dash=True),
-        Layer("hline", y=moving(plane.place(1, path.t_v)), colour=RED, dash=True),
+        Layer("vline", moving(joint.levels.x), name="Levels", colour=RED, dash=True),
+        Layer("hline", y=moving(joint.levels.y), colour=RED, dash=True),
     ]
-    best = path.fits[np.arange(path.t_u.size), path.fits[:, :, 2].round(6).argmax(axis=1), 0]
+    x_axis, y_axis = _axes(joint.cloud, labels)
+    caption = f"Only the joint tail's positions enter the fit.{_thinned(joint.cloud)}"
+    return Chart("The four quadrants", x_axis, y_axis, scatter, caption, position, 420)
+
+
+def against_level(pair: Pair, path: LevelPath) -> Chart:
     z = -np.log10(1 - path.t_u)
     lines = [Layer("line", z, path.nonparametric, "Nonparametric", GREY)]
-    lines += [
-        Layer("line", z, path.fits[:, i, 0], label, COLOURS[name]) for i, (name, label) in enumerate(FAMILIES.items())
-    ]
-    lines.append(Layer("points", moving(z), moving(best), "Best family", RED, size=11))
+    lines += [Layer("line", z, path.coefficients[name], label, COLOURS[name]) for name, label in FAMILIES.items()]
+    lines.append(Layer("points", moving(z), moving(path.best), "Best family", RED, size=11))
     ticks = {
         float(-np.log10(s)): f"{1 - s:.6g}" for s in (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4, 1e-5)
     }
-    first, second = pair.columns
-    x_axis, y_axis = plane.axes()
+    return Chart(
+        "λ against the censoring level",
+        Axis("Censoring level T", ticks=ticks),
+        Axis("Tail dependence λ", range=(-0.02, 1.02)),
+        lines,
+        "Lines that level off suggest real tail dependence. Lines that keep falling suggest none.",
+        _position(pair, path),
+        420,
+    )
+
+
+def live_view(pair: Pair, path: LevelPath, joint: JointTail, labels: Sequence[str]) -> LiveView:
+    position, (first, second) = _position(pair, path), pair.columns
     return LiveView(
         path.t_u.tolist(),
         [
-            f"T = {t:.5g}: both extreme {c[0]:,} · only {first} {c[1]:,} · only {second} {c[2]:,} · neither {c[3]:,}"
+            f"T = {t:.5g}: both extreme {c.both:,} · only {first} {c.first:,} · only {second} {c.second:,} · "
+            f"neither {c.neither:,}"
             for t, c in zip(path.t_u, path.counts, strict=True)
         ],
-        [f"{value:.3f}" for value in best],
+        [f"{value:.3f}" for value in path.best],
         position,
-        [
-            Chart(
-                "The four quadrants",
-                x_axis,
-                y_axis,
-                scatter,
-                f"Only the joint tail's positions enter the fit.{thinned}",
-                position,
-                420,
-            ),
-            Chart(
-                "λ against the censoring level",
-                Axis("Censoring level T", ticks=ticks),
-                Axis("Tail dependence λ", range=(-0.02, 1.02)),
-                lines,
-                "Lines that level off suggest real tail dependence. Lines that keep falling suggest none.",
-                position,
-                420,
-            ),
-        ],
+        [_quadrants(joint, labels, position), against_level(pair, path)],
     )
 
 
@@ -130,17 +99,17 @@ def chi_plots(chi: Curve, chibar: Curve) -> list[Chart]:
     ]
 
 
-def cloud(title: str, u: Array, v: Array, plane: Plane, colour: str, caption: str = "", extra: int = 0) -> Chart:
-    """The last `extra` points are simulated outliers."""
-    rows, thinned = _thinned(u, v, 1)
-    x, y, added = plane.place(0, u[rows]), plane.place(1, v[rows]), rows >= u.size - extra
+def cloud(title: str, drawn: Cloud, labels: Sequence[str], colour: str, caption: str = "", real: int = 0) -> Chart:
+    """If `real` is given, the rows after that many are simulated outliers."""
+    x, y, added = drawn.points.x, drawn.points.y, drawn.rows >= (real or np.inf)
     layers = [Layer("points", x[~added], y[~added], colour=colour, size=3, opacity=0.6)]
-    layers += [Layer("points", x[added], y[added], "Simulated outliers", RED)] * bool(extra)
-    x_axis, y_axis = plane.axes()
-    return Chart(title, x_axis, y_axis, layers, caption + thinned, height=380)
+    layers += [Layer("points", x[added], y[added], "Simulated outliers", RED)] * bool(added.any())
+    x_axis, y_axis = _axes(drawn, labels)
+    return Chart(title, x_axis, y_axis, layers, caption + _thinned(drawn), height=380)
 
 
-def matrix(result: TailDependence, names: list[str], estimator: str) -> Heatmap:
+def matrix(result: TailDependence, estimator: str) -> Heatmap:
+    names = list(dict.fromkeys(name for pair in result.pairs for name in pair.columns))
     values = np.full((len(names), len(names)), np.nan)
     for (i, j), pair in zip(combinations(range(len(names)), 2), result.pairs, strict=True):
         fits = {"nonparametric": pair.nonparametric, "best": pair.censored[pair.best_family], **pair.censored}

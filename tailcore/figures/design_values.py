@@ -7,12 +7,11 @@ import numpy as np
 from tailcore._common.arrays import Array
 from tailcore._common.result import Quantity
 from tailcore._common.text import percentile
-from tailcore.censoring.design import METHODS, DesignValues, Group
-from tailcore.censoring.explore import CensoringPath
-from tailcore.censoring.families import FAMILIES
-from tailcore.censoring.model import CensoredModel
+from tailcore.censoring.explore import CensoringPath, Paper
+from tailcore.censoring.model import FAMILIES
 from tailcore.figures.chart import COLOURS, RED, Axis, Chart, Layer, interval_chart
 from tailcore.figures.lower_tail import R_AXIS, probability_plot
+from tailcore.lumber.design import METHODS, DesignValues, Group
 
 
 def limits(result: DesignValues, estimates: list[dict[str, float]], label: str) -> Chart:
@@ -27,12 +26,8 @@ def limits(result: DesignValues, estimates: list[dict[str, float]], label: str) 
     return interval_chart("Every method, by group", label, rows, caption)
 
 
-def paper(group: Group, p: float, label: str) -> list[Chart]:
-    if not (fit := group.censored):
-        return []
-    model, theta = CensoredModel.of(group._x, "weibull", "lower"), np.array([[fit.shape, fit.scale]])
-    chart = probability_plot(model, p, theta, np.array([fit.m]), COLOURS["weibull"], label)
-    return [replace(chart, title=f"{group.name}: Weibull probability plot")]
+def paper(group: Group, drawn: Paper, label: str) -> Chart:
+    return replace(probability_plot(drawn, COLOURS["weibull"], label), title=f"{group.name}: Weibull probability plot")
 
 
 def families(group: Group, paths: dict[str, CensoringPath], label: str) -> list[Chart]:

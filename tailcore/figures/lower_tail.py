@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tailcore._common.arrays import Array
-from tailcore._common.result import Quantity
+from tailcore._common.arrays import padded, thin
 from tailcore._common.text import percent, percentile, show
 from tailcore.censoring.choice import BacScores, GacCurve
-from tailcore.censoring.explore import CensoringPath, Rules
-from tailcore.censoring.model import CensoredModel
+from tailcore.censoring.explore import CensoringPath, Density, Paper, Rival, Rules
+from tailcore.censoring.model import FAMILIES
 from tailcore.censoring.quantile import CensoredQuantile
 from tailcore.figures.chart import (
     COLOURS,
@@ -21,8 +20,6 @@ from tailcore.figures.chart import (
     histogram,
     interval_chart,
     moving,
-    padded,
-    thin,
 )
 from tailcore.figures.live import LiveView
 
@@ -30,33 +27,27 @@ R_AXIS = "Uncensored share r"
 _PAPER_LEVELS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.999)
 
 
-def live_view(result: CensoredQuantile, path: CensoringPath, rules: Rules, label: str) -> LiveView:
-    model, colour = result._model, COLOURS[result.family]
+def live_view(
+    result: CensoredQuantile, path: CensoringPath, density: Density, paper: Paper, rules: Rules, label: str
+) -> LiveView:
     position = int(np.abs(path.r - result.r).argmin())
     return LiveView(
         path.r.tolist(),
-        [f"r = {r:.3g}: {m:,} of {model.n:,} values uncensored" for r, m in zip(path.r, path.sizes, strict=True)],
+        [f"r = {r:.3g}: {m:,} of {result.n:,} values uncensored" for r, m in zip(path.r, path.sizes, strict=True)],
         [show(estimate) for estimate in path.estimates],
         position,
         [
-            _density(result, path, label, position),
-            probability_plot(model, result.p, path.parameters, path.sizes, colour, label, position),
+            _density(result, path, density, label, position),
+            probability_plot(paper, COLOURS[result.family], label, position),
             _path(result, path, rules, label, position),
         ],
     )
 
 
-def _density(result: CensoredQuantile, path: CensoringPath, label: str, position: int) -> Chart:
-    model, colour = result._model, COLOURS[result.family]
-    # A long opposite tail would squeeze the one of interest into a single bar.
-    near, far = model.x[0], model.x[-1]
-    far = near + np.sign(far - near) * min(abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf)
-    limits = (min(near, far), max(near, far))
-    centres, heights = histogram(model.x, limits)
-    grid = np.linspace(*padded(limits, 0.08), 160)
-    curves = model.density(path.parameters[:, None], grid)
-    points = moving(model.x[path.sizes - 1])
-    fitted = (grid <= points) if model.tail == "lower" else (grid >= points)
+def _density(result: CensoredQuantile, path: CensoringPath, density: Density, label: str, position: int) -> Chart:
+    colour, grid, curves, points = COLOURS[result.family], density.grid, density.curves, moving(density.points)
+    centres, heights = histogram(density.values, density.limits)
+    fitted = (grid <= points) if result.tail == "lower" else (grid >= points)
     joint = fitted & (np.roll(~fitted, 1, axis=1) | np.roll(~fitted, -1, axis=1))
     return Chart(
         "Fitted density",
@@ -64,7 +55,7 @@ def _density(result: CensoredQuantile, path: CensoringPath, label: str, position
         Axis("Density", range=(0, 1.3 * heights.max())),
         [
             Layer("bars", centres, heights, colour=GREY, opacity=0.4),
-            Layer("line", grid, np.where(fitted, curves, np.nan), model.family.label, colour, size=3),
+            Layer("line", grid, np.where(fitted, curves, np.nan), FAMILIES[result.family].label, colour, size=3),
             Layer("line", grid, np.where(~fitted | joint, curves, np.nan), "", colour, dash=True, size=1.5),
             Layer("vline", points, name="Censoring point", colour=GREY, dash=True),
             Layer("vline", moving(path.estimates), name="Estimate", colour=RED),
@@ -74,46 +65,25 @@ def _density(result: CensoredQuantile, path: CensoringPath, label: str, position
     )
 
 
-def probability_plot(
-    model: CensoredModel, p: float, theta: Array, sizes: Array, colour: str, label: str, position: int = 0
-) -> Chart:
+def probability_plot(paper: Paper, colour: str, label: str, position: int = 0) -> Chart:
     """Weibull paper, on which a Weibull lower tail is a straight line."""
-
-    def paper(level: Array | float) -> Array:
-        return np.log(-np.log1p(-np.asarray(level)))
-
-    ranks = thin(model.n)
-    x, y = model.x[ranks], paper((ranks + 0.7) / (model.n + 0.4))
-    beyond = model.tail_probability(p)
-    y_range = padded([y[0], y[-1], paper(beyond)])
-    grid = np.linspace(*y_range, 50)
-    levels = np.clip(-np.expm1(-np.exp(grid)), 1e-15, 1 - 1e-15)
-    curves = model.quantile(theta[:, None], levels if model.tail == "lower" else 1 - levels)
+    x, y, split = paper.sample.x, paper.sample.y, paper.uncensored
     log = bool(x.min() > 0)
     low, high = np.exp(padded(np.log(x), 0.1)) if log else padded(x, 0.1)
-    split = np.searchsorted(ranks, sizes)
+    ticks = {float(np.log(-np.log1p(-level))): percent(level) for level in _PAPER_LEVELS}
     return Chart(
         "Weibull probability plot",
         Axis(label, log=log, range=(low, high)),
         Axis(
-            f"Share {'below' if model.tail == 'lower' else 'above'}",
-            range=y_range,
-            ticks={float(paper(level)): percent(level) for level in _PAPER_LEVELS},
+            f"Share {'below' if paper.tail == 'lower' else 'above'}",
+            range=(paper.lines.y[0], paper.lines.y[-1]),
+            ticks=ticks,
         ),
         [
-            Layer(
-                "points",
-                x,
-                y,
-                "Censored",
-                GREY,
-                hollow=True,
-                opacity=0.6,
-                window=np.c_[split, 0 * split + x.size],
-            ),
+            Layer("points", x, y, "Censored", GREY, hollow=True, opacity=0.6, window=np.c_[split, 0 * split + x.size]),
             Layer("points", x, y, "Uncensored", colour, window=np.c_[0 * split, split]),
-            Layer("line", curves, grid, colour=colour),
-            Layer("points", moving(model.quantile(theta, p)), [paper(beyond)], "Estimate", RED, size=10),
+            Layer("line", paper.lines.x, paper.lines.y, colour=colour),
+            Layer("points", moving(paper.estimates.x), paper.estimates.y, "Estimate", RED, size=10),
         ],
         "The fit is good when the filled points follow the line.",
         position,
@@ -181,14 +151,11 @@ def bac_errors(scores: BacScores, label: str) -> Chart:
     )
 
 
-def comparison(rows: Sequence[tuple[str, int, Quantity]], label: str) -> Chart:
-    def colour(name: str) -> str:
-        return next(COLOURS[word] for word in name.lower().split() if word in COLOURS)
-
+def comparison(rows: Sequence[Rival], label: str) -> Chart:
     return interval_chart(
         "Other estimators",
         label,
-        [(name, colour(name), quantity) for name, _, quantity in rows],
+        [(row.name, COLOURS[row.key], row.quantile) for row in rows],
         "When the censored fits agree, the family hardly matters. An uncensored fit that stands apart is "
         "being pulled by the body of the data. POT is peaks over threshold. Its interval takes the threshold as "
         "given, so it is narrower, and there is none when its shape is −0.5 or below.",

@@ -65,6 +65,23 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
     return go.Figure(traces, {**layout, **_PAGE, "height": chart.height - 40, "showlegend": False})
 
 
+def standalone(chart: Chart | Heatmap) -> go.Figure:
+    """With its own title, legend and background, for use outside a page or report."""
+    drawn = figure(chart)
+    if isinstance(chart, Chart):
+        named = (layer for layer in chart.layers if layer.kind in ("vline", "hline") and layer.name)
+        for layer in named:  # a rule is a shape, which the legend would leave out
+            drawn.add_scatter(x=[None], y=[None], mode="lines", name=literal(layer.name), line=_stroke(layer, 1.5))
+    return drawn.update_layout(
+        title=literal(chart.title),
+        showlegend=isinstance(chart, Chart),
+        height=max(450, drawn.layout.height + 60),
+        margin={"t": 50},
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+    )
+
+
 def _axis(axis: Axis, font: dict[str, int], drawn: list[Array]) -> dict[str, Any]:
     spec: dict[str, Any] = {"title": {"text": literal(axis.title), "font": font}, "gridcolor": _GRID}
     if axis.log:

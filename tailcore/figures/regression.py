@@ -4,54 +4,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailcore._common.arrays import Array
-from tailcore._common.curve import Curve
-from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, curve_layers, interval_chart, padded, thin
+from tailcore._common.arrays import Array, padded
+from tailcore._common.curve import Curve, Points
+from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, curve_layers, interval_chart
+from tailcore.regression.explore import Lines
 from tailcore.regression.tail import TailRegression
 from tailcore.regression.weights import ESTIMATORS
 
 _LEVELS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4)
 
 
-def scatter(result: TailRegression, term: int, label: str) -> Chart:
-    design, (pooled, local) = result._design, result._planes[0]
-    x, y = design.problem.x, design.problem.y
-    adjusted = y - np.delete(x, term, axis=1) @ np.delete(pooled[0, 1:], term)
-    rows = np.argsort(-(y - x @ pooled[0, 1:]))[thin(y.size, 6000)] if y.size > 6000 else slice(None)
-    ends = np.array([x[:, term].min(), x[:, term].max()])
-
-    def layer(kind: str, across: Array, up: Array, name: str, colour: str, **style: float) -> Layer:
-        own = design.centres[term] + design.scales[term] * across, design.origin + design.unit * up
-        return Layer(
-            "points" if kind == "points" else "line",
-            *own,
-            name,
-            colour,
-            dash=kind == "dash",
-            size=style["size"],
-            opacity=style.get("opacity", 1),
-        )
-
-    layers = [layer("points", x[rows, term], adjusted[rows], "", GREY, size=3 if y.size > 1000 else 5, opacity=0.5)]
-    for planes, kind, name, colour in (
-        (local, "dash", "Each level's own", RED),
-        (pooled, "line", "Pooled (OWQAE)", COLOURS["owqae"]),
-    ):
-        for k, plane in enumerate(planes):
-            layers.append(
-                layer(
-                    kind,
-                    ends,
-                    plane[0] + ends * plane[1 + term],
-                    "" if k else name,
-                    colour,
-                    size=1 if kind == "dash" else 2,
-                )
-            )
+def scatter(result: TailRegression, term: int, lines: Lines, label: str) -> Chart:
+    layers = [
+        Layer("points", lines.points.x, lines.points.y, colour=GREY, size=3 if result.n > 1000 else 5, opacity=0.5)
+    ]
+    kinds = (lines.local, "Each level's own", RED, True), (lines.pooled, "Pooled (OWQAE)", COLOURS["owqae"], False)
+    for planes, name, colour, dash in kinds:
+        layers += [
+            Layer("line", planes.x, y, "" if k else name, colour, dash=dash, size=1 if dash else 2)
+            for k, y in enumerate(planes.y)
+        ]
     caption = "One line for each level."
     if len(result.terms) > 1:
         caption += " Lines and points are shifted to the means of the other covariates, so the points are not raw data."
-    caption += " The centre is thinned." * (y.size > 6000)
+    caption += " The centre is thinned." * lines.thinned
     return Chart("Tail quantile lines", Axis(result.terms[term]), Axis(label), layers, caption, height=400)
 
 
@@ -104,9 +80,9 @@ def weights(result: TailRegression) -> Chart:
     )
 
 
-def efficiency(shapes: Array, values: list[dict[str, float]], shape: float) -> Chart:
+def efficiency(curves: dict[str, Points], shape: float) -> Chart:
     layers = [
-        Layer("line", shapes, [row[name] for row in values], label, COLOURS[name])
+        Layer("line", curves[name].x, curves[name].y, label, COLOURS[name])
         for name, label in {"qae": "QAE", "crq": "CRQ", "wcrq_plus": "WCRQ+", "owqae": "OWQAE, OWCRQ"}.items()
     ]
     layers.append(Layer("vline", [shape], name="These data", colour=GREY, dash=True))

@@ -2,50 +2,44 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from tailcore._common.arrays import Array
-from tailcore._common.curve import Curve
 from tailcore._common.text import percent, percentile
 from tailcore.extremes.posterior import ThresholdPosterior
-from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, histogram, interval_chart, padded
+from tailcore.extremes.posterior_checks import Predictive, Thresholds
+from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, histogram, interval_chart
 from tailcore.figures.extremes import agreement, mean_excess
 
 POSTERIOR = COLOURS["posterior"]
 
 
-def threshold(result: ThresholdPosterior, excess: Curve, label: str) -> list[Chart]:
-    working, draws = result._working, result._working.draws
-    u, rows = working.own(draws.u), draws.even(1500)
-    low, high = padded(np.quantile(u[rows], [0.005, 0.99]))
-    heights, edges = np.histogram(u, 70, (low, high), weights=draws.weights)
-    axis = Axis(f"Threshold: {label}", range=(low, high))
-    median = Layer("vline", [result.threshold.estimate], name="Median", colour=RED)
-    bars = Layer("bars", (edges[1:] + edges[:-1]) / 2, heights / np.diff(edges), colour=POSTERIOR)
-    cloud = Layer("points", u[rows], working.unit * draws.scale[rows], colour=POSTERIOR, size=3, opacity=0.4)
-    modes = "Several peaks mean that several thresholds suit the data. The answer averages over them."
+def threshold(result: ThresholdPosterior, found: Thresholds, label: str) -> Chart:
+    layers = [Layer("bars", found.density.x, found.density.y, colour=POSTERIOR), _median(result)]
+    caption = "Several peaks mean that several thresholds suit the data. The answer averages over them."
+    return Chart("Posterior of the threshold", _axis(found, label), Axis("Posterior density"), layers, caption)
+
+
+def around_threshold(result: ThresholdPosterior, found: Thresholds, label: str) -> list[Chart]:
+    axis, draws = _axis(found, label), found.with_scale
+    cloud = Layer("points", draws.x, draws.y, colour=POSTERIOR, size=3, opacity=0.4)
     joint = "Draws from the joint posterior. In a heavy tail, the scale rises with the threshold."
     return [
-        Chart("Posterior of the threshold", axis, Axis("Posterior density"), [bars, median], modes),
-        mean_excess(excess, working.flip, axis, [median]),
-        Chart(
-            "Threshold and scale together",
-            axis,
-            Axis("Scale σ", range=padded(np.quantile(cloud.y, [0, 0.99]))),
-            [cloud],
-            joint,
-        ),
+        mean_excess(found.excess, axis, [_median(result)]),
+        Chart("Threshold and scale together", axis, Axis("Scale σ", range=found.scale_limits), [cloud], joint),
     ]
 
 
-def centre(result: ThresholdPosterior, grid: Array, cumulative: Array, label: str) -> Chart:
-    working = result._working
-    x, ends = working.own(working.x), working.own(grid[[0, -1]])
-    density = np.diff(cumulative) / np.diff(grid) / working.unit
+def _axis(found: Thresholds, label: str) -> Axis:
+    return Axis(f"Threshold: {label}", range=found.limits)
+
+
+def _median(result: ThresholdPosterior, name: str = "Median") -> Layer:
+    return Layer("vline", [result.threshold.estimate], name=name, colour=RED)
+
+
+def centre(result: ThresholdPosterior, found: Predictive, label: str) -> Chart:
     layers = [
-        Layer("bars", *histogram(x, (ends.min(), ends.max())), colour=GREY, opacity=0.4),
-        Layer("line", working.own((grid[1:] + grid[:-1]) / 2), density, "Predictive density", POSTERIOR),
-        Layer("vline", [result.threshold.estimate], name="Median threshold", colour=RED),
+        Layer("bars", *histogram(found.values, found.limits), colour=GREY, opacity=0.4),
+        Layer("line", found.density.x, found.density.y, "Predictive density", POSTERIOR),
+        _median(result, "Median threshold"),
     ]
     return Chart(
         "Fit of the centre",
@@ -56,8 +50,8 @@ def centre(result: ThresholdPosterior, grid: Array, cumulative: Array, label: st
     )
 
 
-def quantiles(fitted: Array, observed: Array, label: str) -> Chart:
-    chart = agreement("Posterior predictive QQ plot", label, fitted, observed, POSTERIOR)
+def quantiles(found: Predictive, label: str) -> Chart:
+    chart = agreement("Posterior predictive QQ plot", label, found.quantiles, POSTERIOR)
     return replace(chart, caption="Quantiles against quantiles: a good fit stays near the line.")
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from tailcore._common.arrays import Array
 from tailcore.censoring.model import CensoredModel, empirical_quantile, uncensored_count
-from tailcore.extremes.kernels import gpd_path
-from tailcore.extremes.likelihood import growth
+from tailcore.distributions.laws import growth
+from tailcore.distributions.pareto_kernels import gpd_path
 from tailcore.figures.chart import BLUE, GREY, ORANGE, RED, Axis, Chart, Layer
 from tailcore.figures.lower_tail import R_AXIS
 from tailcore.lessons.lesson import Control, Lesson, numbers

@@ -4,9 +4,10 @@ import numpy as np
 
 from tailcore._common.arrays import Array
 from tailcore.dependence.models import MODELS
+from tailcore.dependence.plane import Plane
 from tailcore.dependence.stable import ESTIMATORS
 from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer
-from tailcore.figures.dependence import Plane, cloud
+from tailcore.figures.dependence import cloud
 from tailcore.lessons.lesson import Control, Lesson
 from tailcore.studies.stable_dependence import all_estimates, sample
 
@@ -14,18 +15,8 @@ _N, _M = 1000, np.arange(50, 951, 50)
 
 
 def _one(rng: np.random.Generator, model: str, outliers: float) -> list[Chart]:
-    margins = sample(model, outliers, _N, rng)
-    u, v = (margin.uniform() for margin in margins)
-    return [
-        cloud(
-            f"One sample of {_N:,}",
-            u,
-            v,
-            Plane(margins, "upper", "normal", ("First", "Second")),
-            GREY,
-            extra=u.size - _N,
-        )
-    ]
+    drawn = Plane(sample(model, outliers, _N, rng), "upper", "normal").cloud()
+    return [cloud(f"One sample of {_N:,}", drawn, ("First", "Second"), GREY, real=_N)]
 
 
 def _replicate(rng: np.random.Generator, model: str, outliers: float) -> Array:

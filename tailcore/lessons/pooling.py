@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tailcore._common.arrays import Array
-from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, padded
+from tailcore._common.arrays import Array, padded
+from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer
 from tailcore.lessons.lesson import Control, Lesson, numbers, spread_chart
 from tailcore.studies.regression import ERRORS, fit, levels_for, sample
 

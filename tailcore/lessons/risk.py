@@ -22,7 +22,7 @@ def _one(rng: np.random.Generator, left: float, n: int, quantile: float) -> list
     x, layers = np.linspace(-4.5, 3, 120), [Layer("bars", *histogram(found.own(found.y)), colour=GREY, opacity=0.4)]
     for (name, colour), forecaster in zip(_ROWS, forecasters, strict=True):
         layers.append(Layer("line", found.own(x), forecaster.density(x) / found.scale, name, colour, size=3))
-        layers.append(Layer("vline", [found.own(forecaster.exact(0.01)[0])], colour=colour))
+        layers.append(Layer("vline", [found.own(forecaster.exact(0.01).var)], colour=colour))
     layers.append(Layer("vline", [split_normal_quantile(left, np.array(0.01))], name="True VaR", colour=RED, dash=True))
     return [
         Chart("One sample", Axis("Return"), Axis("Density"), layers, "Vertical lines are the 99% Value-at-Risk (VaR).")
@@ -31,7 +31,7 @@ def _one(rng: np.random.Generator, left: float, n: int, quantile: float) -> list
 
 def _replicate(rng: np.random.Generator, left: float, n: int, quantile: float) -> Array:
     found, forecasters = _fitted(rng, left, n, quantile)
-    return found.own(np.array([forecaster.exact(0.01)[0] for forecaster in forecasters]))
+    return found.own(np.array([forecaster.exact(0.01).var for forecaster in forecasters]))
 
 
 def _many(estimates: Array, left: float, n: int, quantile: float) -> list[Chart]:

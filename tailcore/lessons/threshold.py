@@ -5,6 +5,7 @@ import numpy as np
 from tailcore._common.arrays import Array
 from tailcore._common.curve import Curve
 from tailcore.extremes.posterior import ThresholdPosterior, threshold_posterior
+from tailcore.extremes.posterior_checks import threshold_density
 from tailcore.figures.chart import BLUE, COLOURS, GREY, ORANGE, RED, Axis, Chart, Layer, curve_layers
 from tailcore.lessons.lesson import Control, Lesson, numbers
 from tailcore.studies.threshold_coverage import mixture_quantile
@@ -21,12 +22,12 @@ def _fits(rng: np.random.Generator, shape: float, scale: float) -> list[Threshol
 def _one(rng: np.random.Generator, shape: float, scale: float) -> list[Chart]:
     edges, layers = np.linspace(-0.5, 3.5, 41), []
     for fit, colour in zip(_fits(rng, shape, scale), (GREY, ORANGE, BLUE), strict=True):
-        heights = np.histogram(fit._working.own(fit._working.draws.u), edges, weights=fit._working.draws.weights)[0]
+        heights = threshold_density(fit, edges).y
         layers.append(
             Layer(
                 "line",
                 np.repeat(edges, 2)[1:-1],
-                np.repeat(heights / np.diff(edges), 2),
+                np.repeat(heights, 2),
                 f"n = {fit.n:,}",
                 colour,
                 size=3,

@@ -7,7 +7,7 @@ from scipy import special
 
 from tailcore._common.arrays import Array
 from tailcore._common.resampling import bootstrap
-from tailcore.extremes.gpd import Gpd
+from tailcore.distributions.gpd import Gpd
 from tailcore.regression.solver import Problem
 from tailcore.regression.weights import weights
 

@@ -11,12 +11,10 @@ from numpy.typing import ArrayLike
 
 from tailcore._common import checks
 from tailcore._common.arrays import Array
-from tailcore._common.curve import Curve
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import affordable, bootstrap, count_failures, summarise
 from tailcore._common.result import Level, Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
-from tailcore._common.threads import spread
 from tailcore.regression import estimators
 from tailcore.regression.design import Design
 from tailcore.regression.estimators import Fits
@@ -59,7 +57,7 @@ class TailRegression(Result):
     _design: Design
     _levels: Array  # mirrored to the upper tail, and rising
     _place: Array  # of each of `tau` among `_levels`
-    _planes: Array  # the estimate, then each resample × (owqae, local) × levels × (intercept, slopes)
+    _fits: Array  # the estimate, then each resample; see `_record`
 
     def to_frame(self) -> pd.DataFrame:
         frame = quantity_frame(
@@ -86,6 +84,7 @@ def tail_regression(
     Parameters
     ----------
     y : array-like
+        The response.
     covariates : DataFrame, mapping of columns, or array
         Text and categorical columns are categories. Rows with a missing value are left out.
     tau : float or sequence of float
@@ -95,13 +94,31 @@ def tail_regression(
         By default that of the levels, or else the upper.
     at : mapping
         A value of each covariate, at which to predict the quantiles.
-    confidence, replicates, splits, seed
+    confidence, replicates, splits, seed : float, int, int, int
         Of the paired percentile bootstrap (by default 500 resamples), and the number of halvings that cross-validate
         (by default 100). Both are fewer for large samples, and 0 turns either off.
+
+    Returns
+    -------
+    TailRegression
+        Its `slopes` hold each estimator's, in the order of `terms`; "owqae" is the one to quote.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
 
     References
     ----------
     Wang and Wang (2016).
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> x, noise = np.random.RandomState(1).normal(size=(2, 2000))
+    >>> fit = tailcore.tail_regression(2 * x + noise, {"x": x}, replicates=50, splits=0)
+    >>> round(fit.slopes["owqae"][0].estimate, 1)
+    2.1
     """
     notes: list[str] = []
     given = [checks.probability("tau", level) for level in checks.several("tau", tau)]
@@ -120,22 +137,16 @@ def tail_regression(
     fits = estimators.combined(problem, levels)
 
     def resample(rng: np.random.Generator, count: int) -> Array:
-        problems = (problem.weighted(np.bincount(rng.integers(0, n, n), minlength=n)) for _ in range(count))
-        blank = np.full(estimates.size, np.nan)
-        return np.array(
-            [_packed(estimators.combined(p, levels, fits)) if estimators.identified(p) else blank for p in problems]
-        )
+        rows = np.full(count, np.nan, estimates.dtype)
+        for i in range(count):
+            if estimators.identified(drawn := problem.weighted(np.bincount(rng.integers(0, n, n), minlength=n))):
+                rows[i] = _record(estimators.combined(drawn, levels, fits))[0]
+        return rows
 
-    estimates = _packed(fits)
-    draws = (
-        bootstrap(resample, replicates, seed, size=2 * n, task="Resampling")
-        if replicates
-        else np.empty((0, estimates.size))
-    )
-    count_failures(draws[:, 1:], notes)
-    table, p = np.r_[[estimates], draws], len(design.terms)
-    pooled = design.slopes(table[:, 1 : 1 + 5 * p].reshape(-1, 5, p))
-    planes = table[:, 1 + 5 * p :].reshape(-1, 2, levels.size, 1 + p)
+    estimates, p = _record(fits), len(design.terms)
+    draws = bootstrap(resample, replicates, seed, size=2 * n, task="Resampling") if replicates else estimates[:0]
+    count_failures(draws["local"]["slopes"], notes)
+    table = np.concatenate([estimates, draws])
 
     def described(rows: Array) -> tuple[Quantity, ...]:
         return tuple(summarise(column[0], column[1:], confidence) for column in rows.T)
@@ -152,8 +163,8 @@ def tail_regression(
     )
     errors = errors[np.isfinite(errors).all(axis=(1, 2))]
     result = TailRegression(
-        slopes={name: described(pooled[:, j]) for j, name in enumerate(ESTIMATORS)},
-        shape=summarise(shape, draws[:, 0] + 0 * fits.shape, confidence),
+        slopes={name: described(design.slopes(table["slopes"][name])) for name in ESTIMATORS},
+        shape=summarise(shape, draws["shape"] + 0 * fits.shape, confidence),
         equal_slopes_p=p_value,
         terms=design.terms,
         tau=tuple(given),
@@ -167,7 +178,7 @@ def tail_regression(
             LocalFit(
                 level,
                 float(at_zero(fits.local[k, 0], fits.local[k, 1:])),
-                described(design.slopes(planes[:, 1, k, 1:])),
+                described(design.slopes(table["local"]["slopes"][:, k])),
                 abs(design.unit) * float(problem.losses(levels[[k]], fits.local[k, :1], fits.local[k, 1:])[0]),
             )
             for level, k in zip(given, place, strict=True)
@@ -187,28 +198,31 @@ def tail_regression(
         _design=design,
         _levels=levels,
         _place=place,
-        _planes=planes,
+        _fits=table,
     )
     return result if at is None else with_predictions(result, at)
 
 
-def _packed(fits: Fits) -> Array:
-    pooled = np.column_stack([fits.intercepts["owqae"], np.tile(fits.slopes["owqae"], (len(fits.local), 1))])
-    return np.concatenate(
-        [[fits.shape], *(fits.slopes[name] for name in ESTIMATORS), pooled.ravel(), fits.local.ravel()]
+def _record(fits: Fits) -> Array:
+    """One row: the `shape`, each estimator's `slopes`, and each level's plane by `owqae` and by its `local` fit."""
+    levels, terms = len(fits.local), fits.local.shape[1] - 1
+    planes = [("intercepts", float, (levels,)), ("slopes", float, (levels, terms))]
+    slopes = [(name, float, (terms,)) for name in ESTIMATORS]
+    pooled, local = (fits.intercepts["owqae"], fits.slopes["owqae"]), (fits.local[:, 0], fits.local[:, 1:])
+    return np.array(
+        [(fits.shape, tuple(fits.slopes[name] for name in ESTIMATORS), pooled, local)],
+        [("shape", float), ("slopes", slopes), ("owqae", planes), ("local", planes)],
     )
 
 
 def with_predictions(result: TailRegression, at: Mapping[str, float | str]) -> TailRegression:
-    design, row = result._design, result._design.row(at)
-    values = design.predicted(result._planes[..., 0], result._planes[..., 1:], row)[..., result._place]
-    predictions = {
-        name: tuple(
+    design, row, predictions = result._design, result._design.row(at), {}
+    for name in ("owqae", "local"):
+        values = design.predicted(result._fits[name]["intercepts"], result._fits[name]["slopes"], row)
+        predictions[name] = tuple(
             Level(**vars(summarise(column[0], column[1:], result.confidence)), p=level)
-            for level, column in zip(result.tau, values[:, j].T, strict=True)
+            for level, column in zip(result.tau, values[:, result._place].T, strict=True)
         )
-        for j, name in enumerate(("owqae", "local"))
-    }
     x, standard = design.problem.x, (row - design.centres) / design.scales
     outside = np.array(design.terms)[(standard < x.min(axis=0) - 1e-9) | (standard > x.max(axis=0) + 1e-9)]
     notes = [f"The prediction is an extrapolation: {term} lies outside the data." for term in outside]
@@ -268,21 +282,3 @@ def _doubts(design: Design, levels: Array, fits: Fits, p_value: float | None) ->
         if np.isin(column, [column.min(), column.max()]).all() and rare * (1 - levels[0]) < 2:
             notes.append(f"{term} rests on only {rare} rows, too few to reach these levels.")
     return notes
-
-
-def slope_path(result: TailRegression) -> list[Curve]:
-    """Each term's slope from the median to the last usable level, with 95% bands from the sandwich formula."""
-    design, flip = result._design, Flip.onto("upper", result.tail)
-    taus = 1 - np.geomspace(
-        0.5, max(2 * rarest_share(result.n, len(design.terms)), min(0.002, 1 - result._levels[-1])), 40
-    )
-
-    def fit(tau: float) -> Array:
-        slopes = design.problem.solve(np.array([tau]))[1:]
-        root = estimators.influence(design.problem, tau, slopes)
-        se = slopes * np.nan if root is None else np.sqrt(tau * (1 - tau) * (root**2).sum(axis=1))
-        return np.array([design.slopes(slopes), np.abs(design.slopes(se))])
-
-    taus = np.union1d(taus[taus >= 0.5], result._levels)
-    found = np.array(spread(fit, taus.tolist(), "Fitting each level"))
-    return [Curve.normal(flip.level(taus), found[:, 0, j], found[:, 1, j]) for j in range(len(design.terms))]

@@ -10,8 +10,9 @@ from scipy import special
 
 from tailcore._common.arrays import Array
 from tailcore._common.progress import report
+from tailcore._common.result import Record
+from tailcore.distributions.skewed_t import SkewedT
 from tailcore.risk.estimation import Estimation, implied_quantiles
-from tailcore.risk.innovations import SkewedT
 from tailcore.risk.kernels import predictive_sums
 from tailcore.risk.target import in_chunks
 
@@ -42,8 +43,8 @@ class Coverage:
     quantile_loss: float
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest(Record):
     in_sample: int
     out_of_sample: int
     comparisons: tuple[Comparison, ...]

@@ -8,7 +8,8 @@ import numpy as np
 from tailcore._common import checks
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
-from tailcore.risk.innovations import SkewedT
+from tailcore._common.result import Record
+from tailcore.distributions.skewed_t import SkewedT
 from tailcore.risk.model import Model
 from tailcore.risk.samplers import Chain, conditional_chain, sample_posterior
 from tailcore.risk.target import Target
@@ -29,8 +30,8 @@ class Plan:
     seed: int = checks.DEFAULT_SEED
 
 
-@dataclass(frozen=True, eq=False)
-class Posterior:
+@dataclass(frozen=True, repr=False, eq=False)
+class Posterior(Record):
     """`effective_draws` and `r_hat` are the worst over the parameters."""
 
     acceptance_rate: float

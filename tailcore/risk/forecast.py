@@ -1,7 +1,6 @@
 """`risk_forecast`: Value-at-Risk and Expected Shortfall."""
 
 from collections.abc import Callable, Sequence
-from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +20,7 @@ from tailcore.risk import models
 from tailcore.risk.estimation import POSTERIORS, Estimation, Plan, Posterior, estimate, split
 from tailcore.risk.measures import ESTIMATORS, MOST_QERMIT_STEPS, Forecaster, from_totals
 
-# The dashboard swaps in an `estimate` that runs in the background and keeps its results.
-ESTIMATE: ContextVar[Callable[[Array, Plan, bool], Estimation]] = ContextVar("estimate", default=estimate)
+Estimate = Callable[[Array, Plan, bool], Estimation]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -86,11 +84,15 @@ def risk_forecast(
     Parameters
     ----------
     returns : array-like
-        Oldest first, unless `dates` give the order.
+        Oldest first, unless there are dates.
     model : {"iid", "ar1", "agarch-skew-t", "gas-skew-t", "gas-t"}
+        The first two are normal. The others let the variance follow recent returns.
     posterior : {"regular", "censored", "partial"}
+        Whether the returns above the threshold count in full, not at all, or for the dynamics only.
     p : float or sequence of float
         0.01 is the 99% VaR.
+    horizon : int
+        The number of returns that are summed.
     censor_quantile, threshold : float
         Returns below this quantile, or below this return, are uncensored. By default the quantile is 0.1 for the
         normal models and 0.3 for the others.
@@ -102,12 +104,55 @@ def risk_forecast(
         "auto" is exact at horizon 1, QERMit up to 20, and direct simulation beyond.
     in_sample : int
         Adds a backtest, from a separate fit to this many first returns.
+    dates : array-like
+        They set the order. By default a Series' DatetimeIndex or PeriodIndex.
     draws, seed : int
+        Of each posterior's sampler.
+
+    Returns
+    -------
+    RiskForecast
+        With a `value_at_risk` and an `expected_shortfall` for each level, signed as returns.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
 
     References
     ----------
     Borowska, Hoogerheide, Koopman and van Dijk (2020).
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> returns = np.random.RandomState(1).normal(0, 1, 1000)
+    >>> forecast = tailcore.risk_forecast(returns, "iid", "regular", p=0.01)
+    >>> round(forecast.value_at_risk[0].estimate, 1)
+    -2.2
     """
+    return forecast(estimate, **locals())
+
+
+def forecast(
+    estimating: Estimate,
+    returns: ArrayLike,
+    *,
+    model: str,
+    posterior: str,
+    p: float | Sequence[float],
+    horizon: int,
+    censor_quantile: float | None,
+    threshold: float | None,
+    time_varying: bool,
+    censored_parameters: Sequence[str] | None,
+    estimator: str,
+    in_sample: int | None,
+    dates: ArrayLike | None,
+    draws: int,
+    seed: int,
+) -> RiskForecast:
+    """`risk_forecast`, with the slow step passed in, so that a caller can keep its results."""
     notes: list[str] = []
     x, when = _series(returns, dates, notes)
     law, posterior = models.load(model), checks.choice("posterior", posterior, POSTERIORS)
@@ -137,7 +182,7 @@ def risk_forecast(
     if max(levels) > 0.5:
         notes.append("A level above 0.5 is in the right tail. For the 99% VaR, use p = 0.01.")
 
-    estimation = ESTIMATE.get()(x, plan, posterior != "regular")
+    estimation = estimating(x, plan, posterior != "regular")
     sampler = estimation.posteriors[posterior]
     for needed in {posterior, "regular" if posterior == "partial" and plan.regular else posterior}:
         if failure := estimation.posteriors[needed].failure:
@@ -165,7 +210,7 @@ def risk_forecast(
             for name, values in estimation.parameters(posterior).items()
         },
         sampler=sampler,
-        backtest=_backtest(x, in_sample, plan, levels, posterior, notes) if in_sample else None,
+        backtest=_backtest(estimating, x, in_sample, plan, levels, posterior, notes) if in_sample else None,
         seed=plan.seed,
         notes=tuple(notes),
         _estimation=estimation,
@@ -215,21 +260,19 @@ def risk_measures(
         )
         rows = [from_totals(*paths, p) for p in levels]
     scale, drift = estimation.scale, horizon * estimation.centre
-    var, es = (
-        tuple(
-            Level(float(drift + scale * row[j]), se=float(scale * row[j + 1]), p=p)
-            for p, row in zip(levels, rows, strict=True)
-        )
-        for j in (0, 2)
-    )
-    return var, es
+
+    def own(p: float, value: float, error: float) -> Level:
+        return Level(float(drift + scale * value), se=float(scale * error), p=p)
+
+    pairs = list(zip(levels, rows, strict=True))
+    return tuple(own(p, m.var, m.var_error) for p, m in pairs), tuple(own(p, m.es, m.es_error) for p, m in pairs)
 
 
 def _backtest(
-    x: Array, in_sample: int, plan: Plan, levels: list[float], posterior: str, notes: list[str]
+    estimating: Estimate, x: Array, in_sample: int, plan: Plan, levels: list[float], posterior: str, notes: list[str]
 ) -> testing.Backtest | None:
     try:
-        estimation = ESTIMATE.get()(x[:in_sample], plan, True)
+        estimation = estimating(x[:in_sample], plan, True)
         for name, sampler in estimation.posteriors.items():
             if sampler.failure:
                 raise TailcoreError(sampler.failure)

@@ -1,6 +1,7 @@
 """VaR and ES of the sum of the next returns, with numerical standard errors from batches of consecutive draws."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
@@ -8,14 +9,23 @@ from scipy import optimize, special
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.progress import report
+from tailcore.distributions.skewed_t import SkewedT
 from tailcore.risk.estimation import Estimation
-from tailcore.risk.innovations import SkewedT
 from tailcore.risk.mixtures import Mixture
 from tailcore.risk.target import in_chunks
 
 ESTIMATORS = ("auto", "exact", "direct", "qermit")
 _OWN_SHARE = 0.1  # of QERMit's innovations, drawn from the model itself so that no weight exceeds 10
 MOST_QERMIT_STEPS = 20
+
+
+class Measures(NamedTuple):
+    """With their numerical errors."""
+
+    var: float
+    var_error: float
+    es: float
+    es_error: float
 
 
 def _error(values: Array) -> float:
@@ -27,7 +37,7 @@ def _error(values: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """One posterior at the end of its series, in standard units. Methods give VaR, its error, ES and its error."""
+    """One posterior at the end of its series, in standard units."""
 
     estimation: Estimation
     theta: Array
@@ -54,7 +64,7 @@ class Forecaster:
         sd = np.sqrt(self.variance)[:, None]
         return np.asarray(np.mean(np.exp(self._law.log_density((x - self.mean[:, None]) / sd)) / sd, axis=0))
 
-    def exact(self, p: float) -> tuple[float, ...]:
+    def exact(self, p: float) -> Measures:
         """One step ahead, by averaging the draws' distribution functions: no innovation is simulated."""
         law, mean, sd = self._law, self.mean[:, None], np.sqrt(self.variance)[:, None]
         own = mean + sd * law.quantile(p)
@@ -62,7 +72,8 @@ class Forecaster:
             lambda x: law.cdf((x - mean) / sd).mean() - p, own.min() - 1e-6, own.max() + 1e-6, xtol=1e-11
         )
         gaps = sd * law.shortfall((q - mean) / sd) / p
-        return q, _error(law.cdf((q - mean) / sd)) / self.density(np.array([q]))[0], q - gaps.mean(), _error(gaps)
+        error = _error(law.cdf((q - mean) / sd)) / self.density(np.array([q]))[0]
+        return Measures(q, error, q - gaps.mean(), _error(gaps))
 
     def _step(self, mean: Array, variance: Array, shocks: Array) -> Array:
         """The next returns. The state moves on in place."""
@@ -120,7 +131,7 @@ class Forecaster:
         return totals_of(scores), 1 / (_OWN_SHARE + (1 - _OWN_SHARE) * np.exp(np.minimum(log_ratio, 700)))
 
 
-def from_totals(totals: Array, weights: Array, p: float) -> tuple[float, ...]:
+def from_totals(totals: Array, weights: Array, p: float) -> Measures:
     """Equation 2.6, with weights that are not normalised."""
     order = np.argsort(totals)
     cumulative = np.cumsum(weights[order]) / totals.size
@@ -130,4 +141,4 @@ def from_totals(totals: Array, weights: Array, p: float) -> tuple[float, ...]:
     reach = min(2 * _error(weights * (totals <= q)), p / 2)
     slope = np.ptp(np.interp([p - reach, p + reach], cumulative, totals[order])) / (2 * reach)
     gaps = weights * np.maximum(q - totals, 0) / p
-    return q, slope * _error(weights * (totals <= q)), q - gaps.mean(), _error(gaps)
+    return Measures(q, slope * _error(weights * (totals <= q)), q - gaps.mean(), _error(gaps))

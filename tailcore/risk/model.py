@@ -51,6 +51,12 @@ class Model:
     censor_quantile: float = 0.3
     fewest: int = 250
 
+    def __reduce__(self) -> tuple[Callable[[str], "Model"], tuple[str]]:
+        """Pickled by name, since its functions cannot be."""
+        from tailcore.risk import models
+
+        return models.load, (next(name for name in models.NAMES if models.load(name) is self),)
+
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(parameter.name for parameter in self.parameters)

@@ -9,6 +9,7 @@ from scipy import optimize, special
 
 from tailcore._common.arrays import Array
 from tailcore._common.threads import spread
+from tailcore.distributions.newton import derivatives
 from tailcore.risk.kernels import log_likelihoods
 from tailcore.risk.model import Model, Named, Parameter
 
@@ -126,10 +127,6 @@ class Target:
 
     def curvature(self, point: Array) -> Array:
         """A positive definite stand-in for the inverse Hessian at `point`."""
-        moves = 1e-3 * np.eye(point.size)
-        corners = [point + i * moves[:, None] + j * moves for i in (1, -1) for j in (1, -1)]
-        values = self(np.reshape(corners, (-1, point.size))).reshape(4, point.size, point.size)
-        with np.errstate(invalid="ignore"):
-            hessian = (values[1] + values[2] - values[0] - values[3]) / 4e-6
+        hessian = -derivatives(lambda points: self(points.T), point, 2e-3)[2]
         sizes, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0).round(1))
         return np.asarray((axes / np.maximum(np.abs(sizes), 0.3)) @ axes.T)

@@ -59,11 +59,10 @@ def _precision(n: int, rng: np.random.Generator) -> Array:
     """One data set throughout: only the simulation changes."""
     found = fit(_autoregression(2, n, np.random.default_rng(0)), "ar1", 10_000, rng)
     forecaster = Forecaster.of(found, "partial")
-    exact = np.array([forecaster.exact(p)[::2] for p in _LEVELS])
+    exact = np.array([(m.var, m.es) for m in map(forecaster.exact, _LEVELS)])
     paths = forecaster.direct(1, rng), forecaster.qermit(1, max(_LEVELS), rng)
-    return np.asarray(
-        found.scale * (np.array([[from_totals(*own, p)[::2] for p in _LEVELS] for own in paths]) - exact).ravel()
-    )
+    simulated = [[(m.var, m.es) for m in (from_totals(*own, p) for p in _LEVELS)] for own in paths]
+    return np.asarray(found.scale * (np.array(simulated) - exact).ravel())
 
 
 def _precision_rows(n: int, errors: Array) -> list[Row]:

@@ -33,8 +33,10 @@ def all_estimates(u: Array, v: Array, ranks: bool) -> Array:
     """In the order of `ESTIMATORS`. As in the paper, the count is not capped at 1."""
     u, v = (Margin.of(margin).uniform() if ranks else margin for margin in (u, v))
     level = 1 - u.size**-0.5
-    (censored, counts), (uncensored, _) = estimates(u, v, level, level), estimates(u, v, 0.0, 0.0)
-    return np.asarray(np.r_[counts[0] / math.sqrt(u.size), np.c_[uncensored[:, 0], censored[:, 0]].ravel()])
+    censored, uncensored = estimates(u, v, level, level), estimates(u, v, 0.0, 0.0)
+    return np.asarray(
+        np.r_[censored.counts.both / math.sqrt(u.size), np.c_[uncensored.coefficients, censored.coefficients].ravel()]
+    )
 
 
 def _replicate(family: str, n: int, rng: np.random.Generator) -> Array:

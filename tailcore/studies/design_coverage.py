@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from tailcore._common.arrays import Array
-from tailcore.censoring.design import METHODS, design_values
+from tailcore.lumber.design import METHODS, design_values
 from tailcore.studies.strength_models import MODELS, true_quantile
 from tailcore.studies.study import Row, Scenario, Study, accuracy, mean_and_error
 

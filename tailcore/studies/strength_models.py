@@ -7,19 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from tailcore._common.arrays import Array
-
-
-def _cdf(law: str, a: Array | float, b: float, x: float) -> Array:
-    return {
-        "weibull": lambda: -np.expm1(-((max(x, 0) / b) ** a)),
-        "lognormal": lambda: special.ndtr((np.log(max(x, 1e-300)) - a) / b),
-        "gamma": lambda: special.gammainc(a, max(x, 0) / b),
-        "gumbel": lambda: -np.expm1(-np.exp((x - a) / b)),
-        "normal": lambda: special.ndtr((x - a) / b),
-    }[law]()
+from tailcore.distributions.laws import LAWS
 
 
 @dataclass(frozen=True)
@@ -40,7 +31,7 @@ class Mixture:
         return np.abs(a - rng.gumbel(0, b) if self.law == "gumbel" else getattr(rng, self.law)(a, b))
 
     def cdf(self, x: float) -> float:
-        return float(sum(weight * _cdf(self.law, a, b, x) for weight, a, b in self.parts))
+        return float(sum(weight * LAWS[self.law].cdf(x, a, b) for weight, a, b in self.parts))
 
 
 @cache

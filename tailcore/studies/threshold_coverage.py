@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tailcore._common.arrays import Array
-from tailcore.extremes.likelihood import growth
+from tailcore.distributions.laws import growth
 from tailcore.extremes.posterior import threshold_posterior
 from tailcore.studies.study import Row, Scenario, Study, accuracy, against, mean_and_error
 

@@ -17,4 +17,4 @@ def test_the_wheel_serves_its_examples_and_theme_from_any_directory(page, tmp_pa
         visit(page, f"{url}/lower-tail")
         expect(page.locator(".tc-unit")).to_have_text("MPa")
         expect(page.locator(".tc-control input")).to_have_css("accent-color", "rgb(31, 111, 171)")
-    assert list(site.rglob("kernels.*.pyc")) or sys.dont_write_bytecode, "the checkout ran, not the wheel"
+    assert list(site.rglob("gumbel_kernels.*.pyc")) or sys.dont_write_bytecode, "the checkout ran, not the wheel"

@@ -9,9 +9,8 @@ from tailcore import TailcoreError, censored_quantile
 from tailcore._common import threads
 from tailcore.censoring import choice
 from tailcore.censoring.explore import censoring_path, compare, empirical_interval
-from tailcore.censoring.families import FAMILIES
-from tailcore.censoring.kernels import extreme_value_mle
-from tailcore.censoring.model import CensoredModel, uncensored_count
+from tailcore.censoring.model import FAMILIES, CensoredModel, uncensored_count
+from tailcore.distributions.gumbel_kernels import extreme_value_mle
 from tests.support import data, reference_sets
 
 KINDS = ["packaged", "external"]
@@ -116,9 +115,9 @@ def test_bootstrap_error_is_close_to_the_sampling_error():
 
 
 def test_threads_do_not_change_the_answer_but_the_seed_does(monkeypatch):
-    monkeypatch.setattr(threads, "WORKERS", 4)
+    monkeypatch.setattr(threads, "workers", lambda: 4)
     many = censored_quantile(SAMPLE, method="bac").quantile
-    monkeypatch.setattr(threads, "WORKERS", 1)
+    monkeypatch.setattr(threads, "workers", lambda: 1)
     assert censored_quantile(SAMPLE, method="bac").quantile == many
     assert censored_quantile(SAMPLE, method="bac", seed=2).quantile != many
 
@@ -137,7 +136,7 @@ def test_path_and_comparison_agree_with_single_fits():
     result = censored_quantile(SAMPLE, r=0.37, replicates=100)
     path = censoring_path(result._model, 0.05)
     assert path.estimates[path.r == 0.37] == pytest.approx(result.quantile.estimate)
-    rows = {name: q.estimate for name, _, q in compare(result)}
+    rows = {row.name: row.quantile.estimate for row in compare(result)}
     assert rows["Censored Gamma"] == pytest.approx(float(censored_quantile(SAMPLE, r=0.37, family="gamma").quantile))
     assert rows["Uncensored Weibull"] == pytest.approx(
         stats.weibull_min.ppf(0.05, *stats.weibull_min.fit(SAMPLE, floc=0)), rel=1e-4

@@ -1,4 +1,7 @@
 import hashlib
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -58,3 +61,18 @@ def test_bad_input_exits_with_2_and_one_message(cli, tmp_path, content, options,
     run = cli("lower-tail", tmp_path / "in.csv", *options)
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 1)
     assert message in run.err
+
+
+def test_redirected_output_is_utf8_whatever_the_code_page():
+    command = [sys.executable, "-m", "tailcore", "block-maxima", data_path("portpirie.csv"), "--column", "sea_level_m"]
+    printed = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True, check=True)
+    assert "shape ξ" in printed.stdout.decode("utf-8")
+
+
+def test_the_list_of_commands_needs_no_numpy():
+    script = "import sys, atexit; atexit.register(lambda: print('numpy' in sys.modules)); import tailcore.__main__"
+    printed = subprocess.run(
+        [sys.executable, "-c", f"{script} as m; m.main()", "--help"], capture_output=True, text=True
+    )
+    assert "block-maxima" in printed.stdout
+    assert printed.stdout.endswith("False\n")

@@ -9,6 +9,7 @@ import pytest
 
 from tailcore import TailcoreError
 from tailcore.data import AmbiguityError, ReadOptions, Selection, read_table, select
+from tailcore.data.roles import DATE, GROUP
 
 VALUES = [1234.5, -20.25, 987.0, 45678.125, 0.5, 12.0, 3000.75]
 GRADES = ["Süd", "No. 2", "Süd", "No. 2", "Süd", "No. 2", "Süd"]
@@ -22,7 +23,9 @@ def text(separator=",", spell=str, header="grade{}load", end="\n"):
 
 def load(content, column="load", selection=None, **options):
     table = read_table(content.encode() if isinstance(content, str) else content, "file", ReadOptions(**options))
-    return select(table, Selection((column,), **(selection or {})))
+    options = dict(selection or {})
+    roles = tuple((role, (options.pop(role.name),)) for role in (GROUP, DATE) if role.name in options)
+    return select(table, Selection((column,), roles, **options))
 
 
 def continental(value):
@@ -96,7 +99,7 @@ FORMS = {
 def test_form_reads_like_the_clean_file(form):
     dataset = load(FORMS[form], selection={"group": "grade"})
     assert dataset.values.tolist() == VALUES
-    assert dataset.groups.tolist() == GRADES
+    assert dataset.roles[GROUP].tolist() == GRADES
 
 
 @pytest.mark.parametrize("spell", [str, continental, lambda v: f"{v:,}", lambda v: f"{v:,}".replace(",", " ")])

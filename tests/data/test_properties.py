@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from tailcore import TailcoreError
 from tailcore.data import AmbiguityError, Selection, read_file, read_table, select, workbooks
+from tailcore.data.roles import GROUP
 from tests.data.test_forms import FORMS
 
 SEEDED = settings(max_examples=300, derandomize=True, deadline=None, database=None)
@@ -68,7 +69,7 @@ def test_damage_gives_a_result_or_a_plain_error(form, edits):
         content = content[:at] + piece + content[at + length :]
     try:
         table = read_table(content, "file")
-        dataset = select(table, Selection(tuple(table.default_columns(1)), group=table.names[0]), ordered=True)
+        dataset = select(table, Selection(tuple(table.default_columns(1)), ((GROUP, table.names[:1]),)), ordered=True)
     except TailcoreError as error:
         assert "\n" not in str(error)
     else:

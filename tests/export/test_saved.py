@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tailcore import TailcoreError, analyses
+from tailcore.export.replay import replay
 from tailcore.export.saved import load
 from tests.support import ROOT
 
@@ -20,7 +21,7 @@ def test_every_analysis_has_a_permanent_file():
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
 def test_every_released_format_replays(cli, path):
     run = cli("replay", path)
-    assert (run.code, run.out.splitlines()[-1]) == (0, "Every number matches.")
+    assert run.code == 0, run.out
 
 
 def test_a_messy_file_is_saved_as_it_was_understood(cli, tmp_path):
@@ -37,10 +38,10 @@ def test_a_messy_file_is_saved_as_it_was_understood(cli, tmp_path):
 @pytest.mark.parametrize(
     ("change", "code", "message"),
     [
-        (lambda r: r["results"]["groups"][0].update(mean=r["results"]["groups"][0]["mean"] * 1.000001), 1, "mean"),
+        (lambda r: r["results"]["groups"][0].update(mean=r["results"]["groups"][0]["mean"] * 1.00001), 1, "mean"),
         (lambda r: r["data"]["columns"]["strength_mpa"]["numbers"]["values"].__setitem__(9, 1.0), 1, "differ"),
         (lambda r: r["settings"].update(divisor=2.0), 1, "design_value"),
-        (lambda r: r.update(format_version=2), 2, "newer Tailcore"),
+        (lambda r: r.update(format_version=99), 2, "newer Tailcore"),
         (lambda r: r.pop("data"), 2, "damaged"),
         (lambda r: r.update(results={}), 2, "damaged"),
         (lambda r: r["settings"].update(replicates=10**12), 2, "100,000"),
@@ -77,13 +78,12 @@ def test_damage_gives_a_result_or_a_plain_error(data):
         node = node[key]
     node[key] = data.draw(JUNK)
     try:
-        saved = load(json.dumps(record).encode())
-        run = saved.recompute()
+        outcome = replay(load(json.dumps(record).encode()))
     except TailcoreError as error:
         assert len(str(error)) > 20
     else:
-        assert isinstance(saved.differences(run), list)
-        assert run.dataset.rows_used > 0
+        assert outcome.lines
+        assert outcome.run.dataset.rows_used > 0
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)

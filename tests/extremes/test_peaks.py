@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from tailcore import TailcoreError, peaks_over_threshold
+from tailcore.distributions.gpd import Gpd
 from tailcore.extremes import explore, rules
-from tailcore.extremes.gpd import Gpd, log_likelihood
 from tests.support import data, reference
 
 REFERENCE = reference("extremes.json")
@@ -56,10 +56,7 @@ def test_declustering(known):
 def test_no_regular_fit_by_scipy_is_better(shape):
     for y in stats.genpareto.rvs(shape, size=(8, 40), random_state=2):
         fit, (other, _, scale) = Gpd.fit(y), stats.genpareto.fit(y, floc=0)
-        assert (
-            log_likelihood(y, fit.shape, fit.scale) >= stats.genpareto.logpdf(y, other, 0, scale).sum() - 1e-7
-            or other < -1
-        )
+        assert fit.log_likelihood >= stats.genpareto.logpdf(y, other, 0, scale).sum() - 1e-7 or other < -1
 
 
 def test_shortfall_and_test_statistic_match_scipy():

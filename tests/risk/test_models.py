@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from tailcore.distributions.skewed_t import SkewedT
 from tailcore.risk import models
-from tailcore.risk.innovations import SkewedT
 from tailcore.risk.kernels import predictive_sums
 from tailcore.risk.mixtures import Mixture
 from tailcore.risk.target import Target

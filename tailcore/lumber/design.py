@@ -15,12 +15,12 @@ from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_GROUPS
 from tailcore._common.progress import listening, report
 from tailcore._common.resampling import affordable
-from tailcore._common.result import Result
+from tailcore._common.result import Record, Result
 from tailcore._common.text import folded, natural, percent, percentile
-from tailcore.censoring import tolerance
-from tailcore.censoring.bounds import CensoredBound, censored_bound
-from tailcore.censoring.claims import Claim, judge
 from tailcore.censoring.model import empirical_quantile
+from tailcore.lumber import tolerance
+from tailcore.lumber.bounds import CensoredBound, censored_bound
+from tailcore.lumber.claims import Claim, judge
 
 METHODS = {
     "nonparametric": "Nonparametric tolerance limit",
@@ -31,8 +31,8 @@ METHODS = {
 ALL = "all"
 
 
-@dataclass(frozen=True)
-class Group:
+@dataclass(frozen=True, repr=False, eq=False)
+class Group(Record):
     """A number that the group is too small or unsuitable for is None, and a note says why."""
 
     name: str
@@ -115,9 +115,13 @@ def design_values(
     p, confidence : float
         The percentile, and the one-sided confidence of its lower limits.
     method : {"nonparametric", "normal", "lognormal", "censored"}
-        The limit that governs. The design value is that limit / `divisor` × each of the named `factors`.
+        The limit that governs.
+    divisor, factors : float, mapping of name to float
+        The design value is the governing limit / `divisor` × each of the `factors`.
     claimed : float or mapping of group to float
-        A published value to test, read as a "percentile" or a "design" value according to `claimed_as`.
+        A published value to test.
+    claimed_as : {"percentile", "design"}
+        What kind of number the claim is.
     r : float
         The share left uncensored in the Weibull fit. By default 0.1, or 2p if that is more.
     data_confidence_factor, reliability_factor : float
@@ -125,9 +129,27 @@ def design_values(
     replicates, seed : int
         Of the bootstrap behind the censored bound. By default 5,000 resamples, fewer above 4,000 values.
 
+    Returns
+    -------
+    DesignValues
+        Its `groups` hold each group's limits, design value and verdict on the claim.
+
+    Raises
+    ------
+    TailcoreError
+        If the data or a setting cannot be used.
+
     Notes
     -----
     No compliance with any standard is claimed.
+
+    Examples
+    --------
+    >>> import numpy as np, tailcore
+    >>> strengths = 50 * np.random.RandomState(1).weibull(5, 300)
+    >>> (group,) = tailcore.design_values(strengths, claimed=24).groups
+    >>> group.rank, round(group.design_value, 2), group.claim.verdict
+    (12, 10.84, 'not supported')
     """
     notes: list[str] = []
     x, members = _members(values, groups, notes)
@@ -200,7 +222,7 @@ def _claims(claimed: Any, names: list[str]) -> dict[str, float]:
 def _members(values: ArrayLike, groups: ArrayLike | None, notes: list[str]) -> tuple[Array, dict[str, Array]]:
     """The values, and each group's rows from its weakest to its strongest."""
     x = checks.column("values", values)
-    labels = np.full(x.size, ALL) if groups is None else np.asarray(groups, object)
+    labels = np.full(x.size, ALL) if groups is None else np.asarray(checks.as_pandas(groups), object)
     if labels.shape != x.shape:
         raise TailcoreError(f"groups must hold one label for each of the {x.size:,} values, not {labels.size:,}.")
     codes, names = pd.factorize(labels)

@@ -7,7 +7,7 @@ from scipy.special import bdtr
 
 from tailcore._common.arrays import Array
 from tailcore._common.text import percent, plural, show
-from tailcore.censoring.tolerance import achieved, specimens_needed
+from tailcore.lumber.tolerance import achieved, specimens_needed
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import count_failures
 from tailcore._common.result import Quantity
+from tailcore.censoring.model import CensoredModel
 from tailcore.censoring.quantile import censored_quantile
-from tailcore.censoring.tolerance import interpolated_limit
+from tailcore.lumber.tolerance import interpolated_limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +42,9 @@ def censored_bound(
     cv = math.sqrt(max(math.expm1(gammaln(1 + 2 / shape) - 2 * gammaln(1 + 1 / shape)), 0))
     lower = plain = se = None
     if replicates:
-        draws = fit._model.resampled_quantiles(np.array([fit.m]), p, replicates, seed)[:, 0]
+        draws = CensoredModel.of(x, "weibull", "lower").resampled_quantiles(np.array([fit.m]), p, replicates, seed)[
+            :, 0
+        ]
         if count_failures(draws, notes) <= replicates / 2:
             plain, se = float(np.nanquantile(draws, 1 - confidence)), float(np.nanstd(draws, ddof=1))
             if (limit := interpolated_limit(x, p, confidence)) is not None:

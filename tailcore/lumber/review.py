@@ -1,6 +1,7 @@
 """What a checker asks of a design value: how far it moves, and which specimens stand out."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,10 +9,9 @@ from scipy.special import ndtri
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import affordable
-from tailcore.censoring.design import METHODS, DesignValues, Group, review_group
-from tailcore.censoring.explore import CensoringPath, censoring_path
-from tailcore.censoring.families import FAMILIES
-from tailcore.censoring.model import CensoredModel
+from tailcore.censoring.explore import CensoringPath, Paper, censoring_path, paper
+from tailcore.censoring.model import FAMILIES, CensoredModel
+from tailcore.lumber.design import METHODS, DesignValues, Group, review_group
 
 
 def family_paths(group: Group, p: float) -> dict[str, CensoringPath]:
@@ -33,10 +33,29 @@ def removals(result: DesignValues, group: Group, r: float | None) -> dict[str, A
     return {method: np.array([each.limit(method) for each in groups], float) for method in METHODS}
 
 
-def outliers(x: Array) -> Array:
-    """Which values lie over 1.5 interquartile ranges beyond the quartiles (Tukey's fences)."""
-    low, high = np.quantile(x, [0.25, 0.75])
-    return (x < low - 1.5 * (high - low)) | (x > high + 1.5 * (high - low))
+@dataclass(frozen=True, eq=False)
+class Specimens:
+    rows: Array  # of the input
+    values: Array
+
+
+def outliers(group: Group) -> Specimens:
+    """Those over 1.5 interquartile ranges beyond the quartiles (Tukey's fences)."""
+    low, high = np.quantile(x := group._x, [0.25, 0.75])
+    beyond = (x < low - 1.5 * (high - low)) | (x > high + 1.5 * (high - low))
+    return Specimens(group._rows[beyond], x[beyond])
+
+
+def lowest(group: Group, count: int) -> Specimens:
+    return Specimens(group._rows[:count], group._x[:count])
+
+
+def weibull_paper(group: Group, p: float) -> Paper | None:
+    if not (fit := group.censored):
+        return None
+    return paper(
+        CensoredModel.of(group._x, "weibull", "lower"), p, np.array([[fit.shape, fit.scale]]), np.array([fit.m])
+    )
 
 
 def estimates(group: Group, p: float) -> dict[str, float]:

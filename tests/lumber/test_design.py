@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from tailcore import TailcoreError, censored_quantile, design_values
-from tailcore.censoring import tolerance
+from tailcore.lumber import tolerance
 from tailcore.studies.strength_models import MODELS, true_quantile
 from tests.support import data
 

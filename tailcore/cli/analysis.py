@@ -1,4 +1,4 @@
-"""The options and the steps that every analysis command shares."""
+"""The command of any analysis: the flags that it declares, those that all share, and the steps."""
 
 import inspect
 from collections.abc import Callable
@@ -9,6 +9,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from tailcore._common.errors import TailcoreError
+from tailcore.analyses.base import Analysis
+from tailcore.analyses.settings import SEED
+from tailcore.cli import console, flags
+from tailcore.cli.flags import pairs
+from tailcore.data import ReadOptions, Selection, Table, read_file
+from tailcore.data.roles import DATE, Role
+from tailcore.export.summary import summary, to_json
 
 
 @dataclass(frozen=True)
@@ -19,8 +26,6 @@ class Shared:
     transform: Annotated[str | None, Option(help="negate, log, log-returns or neg-log-returns.")] = None
     where: Annotated[list[str] | None, Option(help="Keep rows with COLUMN=VALUE; repeat for more values.")] = None
     exclude: Annotated[list[str] | None, Option(help="Leave out one file line: LINE=REASON.")] = None
-    date: Annotated[str | None, Option(help="The column of dates.")] = None
-    seed: Annotated[int | None, Option(help="Seeds everything random. [default: 1]")] = None
     sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: point or comma.")] = None
     date_order: Annotated[str | None, Option(help="How to read 03/04/2020: dmy or mdy.")] = None
@@ -35,42 +40,28 @@ class Shared:
     save: Annotated[Path | None, Option(help="Save the analysis, for the dashboard or replay.")] = None
 
 
-def analysis_command(own: Callable[..., dict[str, Any]]) -> Callable[..., None]:
-    """A command from a function that takes the analysis's own options and returns its settings.
+def command_of(analysis: Analysis) -> Callable[..., None]:
+    """Every command takes a date, which orders returns, and a seed, whether or not its function does."""
+    shared, defaults = inspect.signature(Shared).parameters, analysis.defaults
+    roles = {role: flags.of_role(role) for role in (*analysis.roles, DATE)}
+    own = [flags.of_setting(item, defaults.get(item.name)) for item in analysis.settings]
+    own += [flags.of_setting(SEED, None)] * (SEED.name not in defaults)
 
-    Settings left as None take the Python function's defaults. `group` and `covariates` name columns.
-    """
-    shared = inspect.signature(Shared).parameters
+    def command(**given: Any) -> None:
+        settings = {f.name: f.value(given[f.name]) for f in own if given[f.name] is not None and f.name in defaults}
+        columns = {role: f.value(given[f.name]) for role, f in roles.items() if given[f.name]}
+        if missing := [role for role in roles if role.needed and role not in columns]:
+            raise TailcoreError(f"{analysis.title} needs {'at least one ' * missing[0].many}{missing[0].flag}.")
+        _execute(analysis, Shared(**{name: given[name] for name in shared}), columns, settings)
 
-    def command(**options: Any) -> None:
-        common = Shared(**{name: options.pop(name) for name in shared})
-        settings = {name: value for name, value in own(**options).items() if value is not None}
-        _execute(own.__name__.replace("_", "-"), common, settings)
-
-    file, *rest = shared.values()
-    parameters = [file, *inspect.signature(own).parameters.values(), *rest]
-    command.__name__, command.__doc__ = own.__name__, own.__doc__
+    file, column, *rest = (item.replace(kind=item.KEYWORD_ONLY) for item in shared.values())
+    parameters = [file, column, *(flag.parameter for flag in (*roles.values(), *own)), *rest]
     command.__annotations__ = {item.name: item.annotation for item in parameters}
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return command
 
 
-def pairs(flag: str, form: str, texts: list[str] | None) -> list[tuple[str, str]]:
-    """Options of the form NAME=VALUE."""
-    for text in texts or []:
-        if "=" not in text:
-            raise TailcoreError(f"{flag} takes {form}, not {text!r}.")
-    return [(name, value) for name, _, value in (text.partition("=") for text in texts or [])]
-
-
-def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
-    # Imported here so that `tailcore --help` and the dashboard start without them.
-    from tailcore import analyses
-    from tailcore.cli import console
-    from tailcore.data import ReadOptions, Selection, read_file
-    from tailcore.export.summary import summary, to_json
-
-    analysis = analyses.load(name)
+def _execute(analysis: Analysis, common: Shared, roles: dict[Role, tuple[str, ...]], settings: dict[str, Any]) -> None:
     options = ReadOptions(
         sheet=common.sheet,
         decimal=common.decimal,
@@ -88,13 +79,10 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
     exclusions = pairs("--exclude", "LINE=REASON", common.exclude)
     if not all(line.strip().isdecimal() for line, _ in exclusions):
         raise TailcoreError("--exclude takes LINE=REASON, where LINE is a line number of the file.")
-    group, covariates = settings.pop("group", None), tuple(settings.pop("covariates", ()))
-    taken = [table.resolve(column) for column in (group, common.date, *covariates, *dict(where)) if column]
+    taken = [table.resolve(column) for names in (*roles.values(), dict(where)) for column in names]
     selection = Selection(
-        columns=tuple(common.column or _only_choice(table, taken, analysis.columns, analysis.pairwise)),
-        covariates=covariates,
-        group=group,
-        date=common.date,
+        columns=tuple(common.column or _only_choice(table, taken, analysis)),
+        roles=tuple(roles.items()),
         filter_column=where[0][0] if where else None,
         filter_values=tuple(value for _, value in where),
         transform=common.transform,
@@ -102,8 +90,6 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
         exclusions=tuple((int(line), reason) for line, reason in exclusions),
     )
     dataset = analysis.select(table, selection)
-    if common.seed is not None and "seed" in analysis.complete(dataset, {}):
-        settings["seed"] = common.seed
     with console.showing_progress():
         run = analysis.run(dataset, settings)
         console.write_files(run, common.file, common.report, common.excel, common.save)
@@ -118,10 +104,10 @@ def _execute(name: str, common: Shared, settings: dict[str, Any]) -> None:
     console.print_notes(run.notes)
 
 
-def _only_choice(table: Any, taken: list[str], needed: int, or_more: bool) -> list[str]:
+def _only_choice(table: Table, taken: list[str], analysis: Analysis) -> list[str]:
     """The numeric columns, when there is nothing to choose. A script should not rest on a guess."""
     table.default_columns(1)  # explains a file with no numeric column
     numeric = [name for name in table.of_kind("number") if name not in taken]
-    if len(numeric) > needed and not or_more:
+    if len(numeric) > analysis.measurements.count and not analysis.measurements.pairwise:
         raise TailcoreError(f"Choose with --column. The numeric columns are: {', '.join(numeric)}.")
     return numeric

@@ -1,0 +1,129 @@
+"""How a keyword of an analysis's function is offered, as a control and as a flag.
+
+Its default is the function's. So is its range: the function has to check that anyway, and says what it allows.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from tailcore.data import Dataset
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a control may depend on: the data, and the settings declared before it."""
+
+    dataset: Dataset
+    settings: Mapping[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.settings[name]
+
+
+@dataclass(frozen=True)
+class Number:
+    """Whole if `step` is. The flag also takes the `words`."""
+
+    step: float = 0.01
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A short list. The flag repeats."""
+
+
+@dataclass(frozen=True)
+class Two:
+    """A pair, whose second control has the label `second`. If that is `optional`, the flag repeats."""
+
+    second: str
+    step: float = 0.01
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """`options` maps values to labels."""
+
+    options: Mapping[Any, str]
+    buttons: bool = False
+    width: int = 0
+
+
+@dataclass(frozen=True)
+class Either:
+    """One of the `words` that is `offered`, or else the option `other`, which asks for a `number`."""
+
+    words: Mapping[Any, str]
+    other: str
+    number: str
+    step: float
+    start: Callable[[Context], float]
+    offered: Callable[[Context, Any], bool] = lambda context, word: True
+
+
+@dataclass(frozen=True)
+class Several:
+    """Any of the `options`. None stands for the `usual` ones."""
+
+    options: Callable[[Context], Sequence[str]]
+    usual: Callable[[Context], Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Switch:
+    """Off, unless its flag is given."""
+
+
+@dataclass(frozen=True)
+class Named:
+    """Numbers by name, or if `bare` is allowed one number for all."""
+
+    bare: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    """A value for each covariate."""
+
+
+Kind = Number | Numbers | Two | Choice | Either | Several | Switch | Named | Row
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    label: str
+    help: str
+    kind: Kind
+    _: KW_ONLY
+    place: str = "advanced"  # or "main", or a place that the page names
+    flag: str = ""  # where it is not the name with hyphens
+    blank: str | Callable[[Context], str] = ""  # what an empty control stands for
+    opening: Callable[[Context], Any] | None = None  # where the page starts, if not at the default
+    when: Callable[[Context], bool] | None = None  # it matters; otherwise it is hidden, and takes its default
+    follows: tuple[str, ...] = ()  # it starts afresh when these settings, or the "data", change
+
+    @property
+    def option(self) -> str:
+        return self.flag or f"--{self.name.replace('_', '-')}"
+
+
+TAIL = Setting(
+    "tail", "Tail", "Small values or large ones.", Choice({"lower": "Lower", "upper": "Upper"}, True), place="main"
+)
+CORNER = Setting(
+    "tail",
+    "Corner",
+    "Which extremes of the first and the second column.",
+    Choice({"upper": "Both high", "lower": "Both low", "upper-lower": "High, low", "lower-upper": "Low, high"}),
+    place="main",
+)
+CONFIDENCE = Setting("confidence", "Confidence", "The level of the intervals.", Number())
+REPLICATES = Setting(
+    "replicates", "Bootstrap resamples", "More steady the intervals; 0 for none.", Number(100), blank="Automatic"
+)
+DRAWS = Setting("draws", "Draws", "More draws from the posterior lower the numerical error.", Number(5000))
+SEED = Setting("seed", "Seed", "The same seed gives the same numbers.", Number(1))

@@ -1,0 +1,64 @@
+"""What the block-maxima page shows around a fit, in the data's own sign."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcore._common.arrays import Array, padded, thin
+from tailcore._common.curve import Curve, Points
+from tailcore.distributions.laws import GEV
+from tailcore.extremes.levels import ReturnCurve
+from tailcore.extremes.maxima import BlockMaxima
+
+
+def _ranked(result: BlockMaxima) -> tuple[Array, Array]:
+    """The maxima that are drawn, from the largest down, and the share below each."""
+    x = result._fit.maxima[::-1]
+    ranks = thin(x.size)
+    return x[ranks], 1 - (ranks + 1) / (x.size + 1)
+
+
+def return_curve(result: BlockMaxima) -> ReturnCurve:
+    periods = 1 + np.geomspace(0.02, max(3 * result.blocks, *(level.period for level in result.return_levels)), 14)
+    x, below = _ranked(result)
+    fitted = Curve.of(periods, [result.return_level(min(period, 9e11)) for period in periods])
+    return ReturnCurve(fitted, Points(1 / (1 - below), result._flip.values(x)), result.period_unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Extremes:
+    """Each block's label and extreme. Of very many, the least extreme are `thinned`."""
+
+    complete: Points
+    incomplete: Points
+    thinned: bool
+
+
+def extremes(result: BlockMaxima) -> Extremes:
+    blocks = result._blocks
+    drawn = np.zeros(blocks.maxima.size, bool)
+    drawn[np.argsort(-blocks.maxima)[thin(drawn.size, 1500)]] = True
+    parts = (drawn & blocks.complete, drawn & ~blocks.complete)
+    complete, incomplete = (Points(blocks.labels[at], result._flip.values(blocks.maxima[at])) for at in parts)
+    return Extremes(complete, incomplete, not drawn.all())
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """In the last two, x is fitted and y observed."""
+
+    values: Array
+    density: Points
+    quantiles: Points
+    probabilities: Points
+
+
+def checks(result: BlockMaxima) -> Checks:
+    fit, own, (x, below) = result._fit, result._flip.values, _ranked(result)
+    grid = np.linspace(*padded(x, 0.1), 200)
+    return Checks(
+        own(fit.maxima),
+        Points(own(grid), GEV.density(grid, *fit.parameters)),
+        Points(own(GEV.quantile(below, *fit.parameters)), own(x)),
+        Points(GEV.cdf(x, *fit.parameters), below),
+    )

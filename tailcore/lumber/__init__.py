@@ -1,0 +1,1 @@
+"""Tolerance limits, claims and design values. Private."""
