@@ -1,8 +1,8 @@
 """What follows from an analysis's one declaration."""
 
-import json
 import ast
 import dataclasses
+import json
 import pickle
 import sys
 

@@ -4,6 +4,7 @@ import io
 from datetime import date
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -234,3 +235,12 @@ def test_returns_run_in_date_order():
 def test_unreadable_files_are_explained(content, message):
     with pytest.raises(TailcoreError, match=message):
         load(content)
+
+
+def test_a_workbook_with_one_of_excels_newer_errors_opens():
+    book = openpyxl.Workbook()
+    for cell in ("load", 1.5, "#SPILL!", 2.5):
+        book.active.append([cell])
+    book.active["A3"].data_type = "e"
+    book.save(content := io.BytesIO())
+    assert load(content.getvalue()).values.tolist() == [1.5, 2.5]

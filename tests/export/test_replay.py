@@ -113,8 +113,10 @@ def test_an_old_default_is_spelled_out_and_todays_is_shown(cli, saved, replay, m
     assert f"Today's default, family = weibull, gives {today}" in text
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/fixtures/other-numpy/*.json")), ids=lambda path: path.stem)
-def test_files_saved_under_other_versions_of_numpy_replay(replay, path):
-    code, verdict, text = replay(json.loads(path.read_bytes()))
-    assert code == 0, text
-    assert verdict in ("identical", "agrees within simulation error")
+@pytest.mark.parametrize("name", ["lower-tail", "design-values"])
+def test_files_saved_under_two_versions_of_numpy_both_replay(replay, name):
+    """The first release saved each under NumPy 2.4.6 and 2.5.5, whose binomial streams differ."""
+    records = [json.loads(path.read_bytes()) for path in ROOT.glob(f"tests/fixtures/other-numpy/*-{name}-*.json")]
+    outcomes = {replay(record)[:2] for record in records}
+    assert records[0]["results"] != records[1]["results"]
+    assert outcomes - {(0, "identical")} == {(0, "agrees within simulation error")}
