@@ -18,8 +18,8 @@ def _rows(name, r):
     """Runs of numbers that must each stand, in this order, in one row of some table."""
     match name:
         case "lower-tail":
-            fits = [[f["censoring_point"], *f["parameters"].values(), f["quantile"]] for f in r["fits"]]
-            return [_limits(r["quantile"]), *fits]
+            fits = [[f["r"], f["m"], f["censoring_point"], *f["parameters"].values()] for f in r["fits"]]
+            return [_limits(r["quantile"]), *fits, *([f["quantile"]] for f in r["fits"])]
         case "design-values":
             keys = "n", "mean", "nonparametric_limit", "normal_limit", "lognormal_limit", "design_value"
             return [[g[key] for g in r["groups"]] for key in keys] + [[g["censored"]["lower"] for g in r["groups"]]]

@@ -4,12 +4,19 @@ import sys
 
 import pytest
 
+from tests.support import ROOT
+
 KERNEL = "from tailcore._common.compiled import kernel\n{}\n@kernel\ndef {}():\n    return {}\n"
 
 
 def printed(script, folder=None):
     return subprocess.run(
-        [sys.executable, "-B", "-c", script], cwd=folder, capture_output=True, text=True, check=True
+        [sys.executable, "-B", "-c", script],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        capture_output=True,
+        text=True,
+        check=True,
     ).stdout
 
 
