@@ -127,6 +127,8 @@ def test_threshold(sign):
         [law.ppf(np.arange(90, 110) / 110), peaks[-20:]], 1e-4
     )
     assert np.sort(drawn("Probability (PP) plot", "markers")) == close([law.cdf(peaks), np.arange(1, 110) / 110], 1e-4)
+    years, level = drawn("Return levels", "markers")
+    assert np.array([years, sign * level]) == close([110 / np.arange(1, 110) * x.size / (109 * 200), peaks[::-1]])
     years, level = drawn("Return levels", "line")
     assert sign * level == close(law.isf(np.minimum(x.size / (109 * 200 * years), 1)), 1e-4)
     for title, value in {"shape": known["shape"], "scale": known["scale"] - 10 * known["shape"]}.items():

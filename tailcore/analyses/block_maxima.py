@@ -73,7 +73,7 @@ SETTINGS = (
     ),
     Setting(
         "drop_incomplete",
-        "Leave out incomplete blocks",
+        "Drop incomplete blocks",
         "They may have missed their extreme. Those under half full are always left out.",
         Switch(),
     ),
