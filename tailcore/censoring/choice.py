@@ -44,8 +44,8 @@ def gac(model: CensoredModel, p: float, span: float = SPAN, cutoff: float = CUTO
 
     n = model.n
     first = max(FEWEST_UNCENSORED, math.ceil(usual_r(model.tail_probability(p)) * n * (1 - 1e-13)))
-    count = n - first + 1 if n <= _FULL_GRID_UP_TO else int(np.clip(5e7 / n, 91, 1801))
-    sizes = np.unique(np.linspace(min(first, n), n, max(count, 1)).round().astype(int))
+    count = model.usable - first + 1 if n <= _FULL_GRID_UP_TO else int(np.clip(5e7 / n, 91, 1801))
+    sizes = np.unique(np.linspace(min(first, model.usable), model.usable, max(count, 1)).round().astype(int))
     estimates = model.quantile(model.fit(sizes), p)
     sizes, estimates = sizes[np.isfinite(estimates)], estimates[np.isfinite(estimates)]
     if sizes.size < 10:

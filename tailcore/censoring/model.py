@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class CensoredModel:
         flip = Flip.onto("lower", tail)
         x = flip.values(np.sort(flip.values(values)))
         mirror = flip if not law.positive or (x < 0).all() else Flip(1)
-        if law.positive:
+        if law.positive and not (mirror.values(x[:FEWEST_UNCENSORED]) > 0).all():
             remedy = "Correct or filter out those rows, or use the Gumbel family, which allows any value."
             checks.positive(mirror.values(x), f"{law.label} family", remedy)
         return cls(family, x, tail, mirror)
@@ -65,8 +66,14 @@ class CensoredModel:
         return self.x.size
 
     @property
-    def _left(self) -> bool:
+    def left(self) -> bool:
+        """Whether what is fitted is censored on the left."""
         return self.tail == "upper" and self.mirror.sign > 0
+
+    @cached_property
+    def usable(self) -> int:
+        """The most values that can be left uncensored: a positive family must censor the others."""
+        return int(np.sum(self.mirror.values(self.x) > 0)) if self.family.positive else self.n
 
     def tail_probability(self, p: float) -> float:
         return Flip.onto("lower", self.tail).level(p)
@@ -93,7 +100,7 @@ class CensoredModel:
     def _fit(self, counts: Array, sizes: Array) -> Array:
         y = self.mirror.values(self.x[: counts.shape[1]])
         with np.errstate(all="ignore"):
-            return RANKED[self.name](y, counts, sizes.astype(np.int64), self.n, self._left)
+            return RANKED[self.name](y, counts, sizes.astype(np.int64), self.n, self.left)
 
     def quantile(self, theta: Array, p: Array | float) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -106,5 +113,5 @@ class CensoredModel:
         y = self.mirror.values(self.x[:m])
         total = self.family.log_density(y, *theta).sum()
         if m < self.n:
-            total += (self.n - m) * self.family.log_probability(y[-1], self._left, *theta)
+            total += (self.n - m) * self.family.log_probability(y[-1], self.left, *theta)
         return float(total)

@@ -1,20 +1,21 @@
 """`censored_quantile`: a tail quantile from an artificially censored fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import affordable, count_failures, summarise
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import percentile, show
-from tailcore.censoring import choice
+from tailcore.censoring import choice, fit_test
+from tailcore.censoring.guard import Guard
 from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, uncensored_count, values_needed
 
 METHODS = ("fixed", "gac", "bac", "average")
@@ -37,7 +38,8 @@ class CensoredQuantile(Result):
     """`fits` holds the fit behind the estimate, or each of those that were averaged.
 
     An average has no single fit: its `r` and `m` are the largest used, and its `parameters` and
-    `log_likelihood` are None.
+    `log_likelihood` are None. `fit_test_p` is the p-value of the test of fit at `r`. `design_effect` is the factor
+    by which dependence between neighbouring rows raises the variance.
     """
 
     quantile: Quantity
@@ -51,6 +53,9 @@ class CensoredQuantile(Result):
     log_likelihood: float | None
     parameters: dict[str, float] | None
     fits: tuple[CensoredFit, ...]
+    fit_test_p: float | None
+    interval: str
+    design_effect: float
     confidence: float
     replicates: int
     failed_replicates: int
@@ -66,6 +71,7 @@ class CensoredQuantile(Result):
                 ("uncensored values (m)", self.m),
                 *(self.parameters or {}).items(),
                 ("log-likelihood", self.log_likelihood),
+                ("fit test p-value", self.fit_test_p),
             ]
         )
 
@@ -81,6 +87,7 @@ def censored_quantile(
     candidates: Sequence[float] | None = None,
     span: float = choice.SPAN,
     cutoff: float = choice.CUTOFF,
+    interval: str = "guarded",
     confidence: float = 0.95,
     replicates: int | None = None,
     seed: int = checks.DEFAULT_SEED,
@@ -107,8 +114,12 @@ def censored_quantile(
         The values of r for "bac" and "average". By default five, 0.1 apart, from the default r.
     span, cutoff : float
         The graphical rule's LOWESS span, and the rescaled slope at which it stops.
-    confidence, replicates, seed : float, int, int
-        Of the percentile bootstrap. By default 5,000 resamples, fewer above 4,000 values; 0 for none.
+    interval, confidence : {"guarded", "model"}, float
+        The guarded interval allows for a small sample, a wrong family, the choice of r, rounding and serial
+        dependence. The model interval is the percentile bootstrap, which allows for none of them.
+    replicates, seed : int
+        Of the bootstrap, which also gives the standard error. By default 5,000 resamples, fewer above 4,000 values.
+        With 0 there is no interval of either kind.
 
     Returns
     -------
@@ -138,6 +149,7 @@ def censored_quantile(
     method = checks.choice("method", method, METHODS)
     span, cutoff = checks.number("span", span, 0.05, 1, "[]"), checks.number("cutoff", cutoff, 0, 1)
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
+    guarded = intervals.kind(interval) == intervals.GUARDED
     replicates = affordable(5000, x.size) if replicates is None else checks.replicates(replicates)
     model = CensoredModel.of(x, family, tail)
     r = None if r is None else _share("r", r)
@@ -164,11 +176,14 @@ def censored_quantile(
 
     quantile = summarise(float(np.mean([fit.quantile for fit in fits])), draws, confidence)
     notes += _doubts(model, p, fits[0], quantile.estimate)
-    if method in ("gac", "bac") and replicates:
-        notes.append("The interval treats the chosen r as fixed. It does not allow for the choice, so it is narrow.")
-    failed = count_failures(draws, notes)
+    notes += _misfit(model, fits[-1], fit_p := fit_test.p_value(model, fits[-1].m))
+    if method in ("gac", "bac") and replicates and not guarded:
+        notes.append("The model interval treats the chosen r as fixed, so it is too narrow.")
+    failed = count_failures(draws, [] if guarded else notes)
+    effect = serial.tail_effect(Flip.onto("upper", tail).values(x), 2 * model.tail_probability(p))
+    notes += serial.dependence_note(effect, guarded) if replicates else []
     single = method != "average"
-    return CensoredQuantile(
+    result = CensoredQuantile(
         quantile=quantile,
         p=p,
         tail=tail,
@@ -180,6 +195,9 @@ def censored_quantile(
         log_likelihood=fits[0].log_likelihood if single else None,
         parameters=fits[0].parameters if single else None,
         fits=fits,
+        fit_test_p=fit_p,
+        interval=interval,
+        design_effect=effect,
         confidence=confidence,
         replicates=replicates,
         failed_replicates=failed,
@@ -187,6 +205,19 @@ def censored_quantile(
         notes=tuple(notes),
         _model=model,
     )
+    if not (guarded and replicates):
+        return result
+    quantile = guarded_quantile(result)
+    return replace(result, quantile=quantile, notes=(*notes, *intervals.open_notes([(percentile(p), quantile)])))
+
+
+def guard_of(result: CensoredQuantile) -> Guard:
+    return Guard(result._model, result.p, (1 - result.confidence) / 2, result.design_effect)
+
+
+def guarded_quantile(result: CensoredQuantile) -> Quantity:
+    """From a result with the model interval. An average is guarded as its middle fit is."""
+    return guard_of(result).around(result.quantile, result.fits[(len(result.fits) - 1) // 2].m)
 
 
 def _share(name: str, r: float) -> float:
@@ -205,6 +236,12 @@ def checked_sizes(model: CensoredModel, shares: Array) -> Array:
     remedy = "Raise r or add data." if n >= FEWEST_UNCENSORED else "Add data."
     checks.enough(n, values_needed(r, FEWEST_UNCENSORED), purpose, remedy)
     sizes = np.array([uncensored_count(share, n) for share in shares])
+    if sizes[-1] > model.usable:
+        raise TailcoreError(
+            f"The {model.family.label} family needs positive values, but at r = {shares[-1]:g} some that are zero or "
+            f"negative are left uncensored. Lower r to {np.floor(1000 * model.usable / n) / 1000:g} or less, or use "
+            "the Gumbel family, which allows any value."
+        )
     tied = int((model.x == model.x[0]).sum())
     if tied == n:
         raise TailcoreError(f"All {n:,} values are equal ({model.x[0]:g}), so there is no tail to fit.")
@@ -228,6 +265,22 @@ def _fits(model: CensoredModel, p: float, shares: Array, sizes: Array) -> tuple[
         parameters = dict(zip(model.family.parameter_names, theta.tolist(), strict=True))
         fits.append(CensoredFit(r, m, float(model.x[m - 1]), parameters, model.log_likelihood(theta, m), quantile))
     return tuple(fits)
+
+
+def _misfit(model: CensoredModel, fit: CensoredFit, p_value: float | None) -> list[str]:
+    notes, end = [], "lowest" if model.tail == "lower" else "highest"
+    tied = int(np.sum(model.x == model.x[0]))
+    if tied >= 3 and (tied >= fit.m / 5 or (tied >= 5 and tied > np.sum(model.x == model.x[tied]))):
+        notes.append(
+            f"{tied:,} values are tied at the {end} value, {model.x[0]:g}. If that is a limit of the instrument, a cap "
+            "or a code for missing, they are not measurements, and the fit is wrong to take them as exact."
+        )
+    if p_value is not None and p_value < 0.05:
+        notes.append(
+            f"The test of fit rejects the {model.family.label} at r = {fit.r:.3g} (p = {p_value:.3f}): the {end} "
+            "values leave the fitted line, so the estimate may be biased. Lower r, or try another family."
+        )
+    return notes
 
 
 def _doubts(model: CensoredModel, p: float, fit: CensoredFit, estimate: float) -> list[str]:

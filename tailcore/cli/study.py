@@ -20,7 +20,7 @@ def study(
     seed: Annotated[int, Option(help="Seeds everything random.")] = 1,
     json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
-    """Run a paper's simulation, and print our figures beside its own. Run it again to resume."""
+    """Run the coverage study, or a paper's simulation with our figures beside its own. Run it again to resume."""
     import pandas as pd
 
     from tailcore._common import checks
@@ -46,15 +46,16 @@ def study(
     settings = {"name": name, "replicates": count, "n": sizes, "p": levels, "model": model, "seed": seed}
     notes, path = list(chosen.notes), engine.checkpoint_path(checkpoints, name, sizes, levels, model, seed)
     with console.showing_progress():
-        rows = engine.run(scenarios, count, chosen.batch, seed, path, notes, workers, scheduler)
+        each = count if replicates is not None else lambda scenario: scenario.replicates or count
+        rows = engine.run(scenarios, each, chosen.batch, seed, path, notes, workers, scheduler)
     if json:
         source = {"name": "simulated data", "sha256": None, "rows_used": 0, "rows_left_out": 0}
         record = {"analysis": "study", "version": __version__, "input": source, "settings": settings}
         print(to_json(record | {"results": {"rows": rows}, "notes": notes}))
     else:
         table = pd.DataFrame(rows, columns=["model", "estimator", *chosen.columns, "failed"])
-        print(
-            f"{chosen.title}\nSimulated data, {count:,} replicates. A gap is ours less the paper's, in standard errors."
-        )
+        most = "up to " * any(row["replicates"] + row["failed"] < count for row in rows)
+        gap = " A gap is ours less the paper's, in standard errors." * ("gap" in chosen.columns)
+        print(f"{chosen.title}\nSimulated data, {most}{count:,} replicates.{gap}")
         console.print_tables({"Results": table.round({"gap": 1, "gain": 1})}, digits=3)
     console.print_notes(notes)

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_LIST_LENGTH
@@ -19,6 +19,7 @@ from tailcore._common.resampling import affordable, bootstrap, summarise
 from tailcore._common.result import Quantity, Record, Result
 from tailcore.dependence import copulas
 from tailcore.dependence.copulas import FAMILIES
+from tailcore.dependence.guard import Guard, design_effect
 from tailcore.dependence.margins import Margin, boundary_note, paired
 
 _UNCENSORED_INTERVALS_UP_TO = 20_000  # rows: each resample refits all of them
@@ -36,7 +37,10 @@ class CopulaFit(Quantity):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Pair(Record):
-    """`counts` says how many rows are beyond `both` levels, only the `first` or `second`, or `neither`."""
+    """`counts` says how many rows are beyond `both` levels, only the `first` or `second`, or `neither`.
+
+    `design_effect` is the factor by which dependence between neighbouring rows raises the variance.
+    """
 
     columns: tuple[str, str]
     n: int
@@ -46,6 +50,7 @@ class Pair(Record):
     censored: dict[str, CopulaFit]
     uncensored: dict[str, CopulaFit]
     best_family: str
+    design_effect: float
     _margins: tuple[Margin, Margin]
 
 
@@ -53,6 +58,7 @@ class Pair(Record):
 class TailDependence(Result):
     pairs: tuple[Pair, ...]
     tail: str
+    interval: str
     confidence: float
     replicates: int
     seed: int
@@ -79,6 +85,7 @@ def tail_dependence(
     *,
     tail: str = "upper",
     censor_level: float | Sequence[float] | None = None,
+    interval: str = "guarded",
     confidence: float = 0.95,
     replicates: int | None = None,
     seed: int = checks.DEFAULT_SEED,
@@ -93,8 +100,11 @@ def tail_dependence(
         The corner. In a mixed one, the first word is for the earlier column of each pair.
     censor_level : float or two floats
         The share of each margin that is censored, whatever the corner. By default 1 − 1/√n.
-    confidence, replicates, seed : float, int, int
-        Of a percentile bootstrap that ranks each resample again. By default 500 resamples, fewer for large samples.
+    interval, confidence : {"guarded", "model"}, float
+        The model interval is the percentile bootstrap of independent rows. The guarded one also allows for few joint
+        extremes, a wrong family, a level that is too far in, and serial dependence. Both assume that λ is above 0.
+    replicates, seed : int
+        Of the bootstrap, which ranks each resample again. By default 500 resamples, fewer for large samples.
         The uncensored fits get intervals only with two columns and at most 20,000 rows.
 
     Returns
@@ -124,6 +134,7 @@ def tail_dependence(
     if len(levels) > 2:
         raise TailcoreError(f"censor_level takes one level, or one for each margin; not {len(levels)}.")
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
+    guarded = intervals.kind(interval) == intervals.GUARDED
     rows = next(iter(columns.values())).size
     replicates = affordable(500, rows) if replicates is None else checks.replicates(replicates)
     pairs, notes, single = list[Pair](), list[str](), len(columns) == 2
@@ -131,16 +142,30 @@ def tail_dependence(
         own: list[str] = []
         margins = paired(names, columns[names[0]], columns[names[1]], tail, own)
         with nullcontext() if single else listening(None):
-            pairs.append(_pair(names, margins, levels, confidence, replicates, seed, single, own))
+            pair = _pair(names, margins, levels, confidence, replicates, seed, single, own)
+        pairs.append(with_guard(pair, confidence) if guarded else pair)
+        own += serial.dependence_note(pair.design_effect, guarded) if replicates else []
         notes += [note if single or " has heavy ties" in note else f"{' and '.join(names)}: {note}" for note in own]
         report("Fitting pairs", len(pairs) / len(everyone))
     return TailDependence(
         pairs=tuple(pairs),
         tail=tail,
+        interval=interval,
         confidence=confidence,
         replicates=replicates,
         seed=seed,
         notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def with_guard(pair: Pair, confidence: float) -> Pair:
+    """From a pair with the model intervals."""
+    guarded = Guard(pair._margins, confidence, pair.design_effect).coefficient
+    return replace(
+        pair,
+        nonparametric=guarded(pair.nonparametric),
+        censored={name: guarded(fit) for name, fit in pair.censored.items()},
+        uncensored={name: guarded(fit) for name, fit in pair.uncensored.items()},
     )
 
 
@@ -213,7 +238,7 @@ def _pair(
     if note := boundary_note(u, v):
         notes.append(note)
     if not both:
-        notes.append("There are no points in the joint tail, so λ is 0 and its interval means little. Lower the level.")
+        notes.append("There are no points in the joint tail, so λ is 0. Lower the level.")
     elif both < 5:
         notes.append(f"The joint tail holds only {both:.0f} of the points, so the estimates are rough.")
     plain = 1.0 if (u == v).all() else float(nonparametric(both, n, t_u, t_v))
@@ -226,5 +251,6 @@ def _pair(
         described(censored, draws["censored"]),
         described(uncensored, draws["uncensored"]),
         list(FAMILIES)[censored.best],
+        design_effect(u, v),
         margins,
     )

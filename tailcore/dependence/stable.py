@@ -11,13 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.curve import Curve
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import bootstrap, summarise
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.threads import spread
+from tailcore.dependence.guard import Guard, design_effect
 from tailcore.dependence.margins import CORNERS, Margin, boundary_note, looks_independent, paired
 from tailcore.dependence.models import contaminate
 from tailcore.dependence.stdf import Ray
@@ -48,7 +49,10 @@ class Exceedance:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StableTailDependence(Result):
-    """The five estimates are of L at `at`. `tail_dependence` is λ = 2 − L(1, 1), from the robust estimator."""
+    """The five estimates are of L at `at`. `tail_dependence` is λ = 2 − L(1, 1), from the robust estimator.
+
+    `design_effect` is the factor by which dependence between neighbouring rows raises the variance.
+    """
 
     robust: Quantity
     empirical: Quantity
@@ -65,6 +69,8 @@ class StableTailDependence(Result):
     tau: float
     delta: float
     tail: str
+    interval: str
+    design_effect: float
     confidence: float
     replicates: int
     seed: int
@@ -96,6 +102,7 @@ def stable_tail_dependence(
     tail: str = "upper",
     levels: Sequence[float] | None = None,
     contamination: float = 0.0,
+    interval: str = "guarded",
     confidence: float = 0.95,
     replicates: int = 300,
     seed: int = checks.DEFAULT_SEED,
@@ -120,8 +127,11 @@ def stable_tail_dependence(
         Values of x and y, for the chance that either or both are beyond them.
     contamination : float
         The share of simulated outliers to add, as in the paper. For teaching.
-    confidence, replicates, seed : float, int, int
-        Of a percentile bootstrap that ranks each resample again.
+    interval, confidence : {"guarded", "model"}, float
+        The model interval is the percentile bootstrap of independent rows. The guarded one also allows for the bias
+        of a large m, and for serial dependence.
+    replicates, seed : int
+        Of the bootstrap, which ranks each resample again.
 
     Returns
     -------
@@ -157,6 +167,7 @@ def stable_tail_dependence(
         checks.seed(seed),
         checks.replicates(replicates),
     )
+    guarded = intervals.kind(interval) == intervals.GUARDED
     clean = margins = paired(("The first column", "The second column"), first, second, tail, notes)
     if contamination:
         added = contaminate(clean[0].uniform(), clean[1].uniform(), contamination, np.random.default_rng(seed))
@@ -197,6 +208,10 @@ def stable_tail_dependence(
         notes.append(f"m = {m} is small: the estimates are noisy, and the robust one needs m well above the outliers.")
     if m * max(a, b) > n:
         notes.append("m times a coordinate exceeds n, so only the robust estimator applies. Use a point nearer 0.")
+    guard = Guard(margins, confidence, design_effect(clean[0].uniform(), clean[1].uniform()))
+    notes += serial.dependence_note(guard.effect, guarded) if replicates else []
+    if guarded:
+        found = {name: guard.function(q, *points.get(name, (a, b))) for name, q in found.items()}
     exceedance = None
     if chances:
         either = _mapped(found["levels"], lambda value: -math.expm1(-value))
@@ -218,6 +233,8 @@ def stable_tail_dependence(
         tau=used_tau,
         delta=float(ray.robust(np.array([m]), alpha, used_tau)[1][0]),
         tail=tail,
+        interval=interval,
+        design_effect=guard.effect,
         confidence=confidence,
         replicates=replicates,
         seed=seed,
@@ -225,6 +242,10 @@ def stable_tail_dependence(
         _margins=margins,
         _boundary=boundary,
     )
+
+
+def guard_of(result: StableTailDependence) -> Guard:
+    return Guard(result._margins, result.confidence, result.design_effect)
 
 
 def _against_counting(u: Array, v: Array, coefficient: float) -> list[str]:
@@ -334,5 +355,7 @@ def pickands(result: StableTailDependence) -> tuple[Curve, Array]:
     )
     if result._boundary:
         inner = {w: _moved(q, result._boundary(1 - w, w)) for w, q in inner.items()}
+    if result.interval == intervals.GUARDED:
+        inner = {w: guard_of(result).function(q, 1 - w, w) for w, q in inner.items()}
     empirical = [Ray(result._margins, 1 - w, w).empirical(np.array([result.m]))[0] for w in t[1:-1]]
     return Curve.of(t, [Quantity(1, 1, 1), *inner.values(), Quantity(1, 1, 1)]), np.r_[1, empirical, 1]

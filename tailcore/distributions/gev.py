@@ -94,7 +94,3 @@ class Gev:
         if self.standard is None or self.parameters[2] <= IRREGULAR:
             return Quantity(float(function(*self.parameters)))
         return profile.interval(self.standard, lambda *theta: function(*self._own(*theta)), drop)
-
-    def level(self, variate: float, drop: float) -> Quantity:
-        """The level with the reduced variate −log(−log p)."""
-        return self.quantity(lambda location, scale, shape: location + scale * growth(shape, variate), drop)

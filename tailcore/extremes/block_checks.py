@@ -13,7 +13,7 @@ from tailcore.extremes.maxima import BlockMaxima
 
 def _ranked(result: BlockMaxima) -> tuple[Array, Array]:
     """The maxima that are drawn, from the largest down, and the share below each."""
-    x = result._fit.maxima[::-1]
+    x = result._levels.fit.maxima[::-1]
     ranks = thin(x.size)
     return x[ranks], 1 - (ranks + 1) / (x.size + 1)
 
@@ -22,7 +22,7 @@ def return_curve(result: BlockMaxima) -> ReturnCurve:
     periods = 1 + np.geomspace(0.02, max(3 * result.blocks, *(level.period for level in result.return_levels)), 14)
     x, below = _ranked(result)
     fitted = Curve.of(periods, [result.return_level(min(period, 9e11)) for period in periods])
-    return ReturnCurve(fitted, Points(1 / (1 - below), result._flip.values(x)), result.period_unit)
+    return ReturnCurve(fitted, Points(1 / (1 - below), result._levels.flip.values(x)), result.period_unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ def extremes(result: BlockMaxima) -> Extremes:
     drawn = np.zeros(blocks.maxima.size, bool)
     drawn[np.argsort(-blocks.maxima)[thin(drawn.size, 1500)]] = True
     parts = (drawn & blocks.complete, drawn & ~blocks.complete)
-    complete, incomplete = (Points(blocks.labels[at], result._flip.values(blocks.maxima[at])) for at in parts)
+    complete, incomplete = (Points(blocks.labels[at], result._levels.flip.values(blocks.maxima[at])) for at in parts)
     return Extremes(complete, incomplete, not drawn.all())
 
 
@@ -54,7 +54,7 @@ class Checks:
 
 
 def checks(result: BlockMaxima) -> Checks:
-    fit, own, (x, below) = result._fit, result._flip.values, _ranked(result)
+    fit, own, (x, below) = result._levels.fit, result._levels.flip.values, _ranked(result)
     grid = np.linspace(*padded(x, 0.1), 200)
     return Checks(
         own(fit.maxima),

@@ -9,7 +9,6 @@ import numpy as np
 from tailcore._common.arrays import Array, thin
 from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
-from tailcore._common.tails import Flip
 from tailcore._common.threads import spread
 from tailcore.distributions.laws import GPD, IRREGULAR, growth
 from tailcore.distributions.pareto_kernels import gpd_path
@@ -60,14 +59,6 @@ def threshold_grid(x: Array) -> Array:
         return grid
     digits = np.ceil(-np.log10(np.gradient(grid))).astype(int)
     return np.unique([round(u, d) for u, d in zip(grid.tolist(), digits.tolist(), strict=True)])
-
-
-def opening_threshold(values: Array, tail: str) -> float:
-    """The grid's threshold with about 5% of the values beyond it, and 30 if there are that many."""
-    flip = Flip.onto("upper", tail)
-    x, grid = np.sort(flip.values(values)), threshold_grid(flip.values(values))
-    beyond = x.size - np.searchsorted(x, grid, "right")
-    return float(flip.values(grid[np.abs(beyond - max(30, x.size / 20)).argmin()]))
 
 
 def threshold_path(x: Array, thresholds: Array, run_length: int) -> ThresholdPath:
@@ -190,17 +181,17 @@ def hill(result: PeaksOverThreshold) -> Curve:
 
 def probabilities(result: PeaksOverThreshold) -> Points:
     """The fitted and the observed probability of each peak."""
-    fit = result._tail.fit
+    fit = result._tail.peaks.fit
     ranks = fit.y.size - 1 - thin(fit.y.size)
     return Points(GPD.cdf(fit.y[ranks], fit.shape, fit.scale), (ranks + 1) / (fit.y.size + 1))
 
 
 def return_curve(result: PeaksOverThreshold) -> ReturnCurve:
-    tail, y = result._tail, result._tail.fit.y[::-1]
+    tail, y = result._tail, result._tail.peaks.fit.y[::-1]
     rarities = np.geomspace(1, max([10 * y.size, *(tail.rate * level.period for level in result.return_levels)]), 40)
     rate, ranks = tail.rate or y.size / result.n, thin(y.size)
     return ReturnCurve(
-        Curve.of(rarities / rate, [tail.flip.quantity(tail.level(np.log(rarity))) for rarity in rarities]),
+        Curve.of(rarities / rate, [tail.level(np.log(rarity)) for rarity in rarities]),
         Points((y.size + 1) / (ranks + 1) / rate, tail.flip.values(tail.u + y[ranks])),
         "year" if tail.rate else "value",
     )

@@ -33,17 +33,15 @@ def periods(value: Any) -> list[float]:
     return [checks.number("A return period", period, 0, 1e12) for period in checks.several("return_period", value)]
 
 
-def shape_notes(shape: float) -> list[str]:
+def shape_notes(shape: float, guarded: bool) -> list[str]:
+    lost = "no standard error, and only the levels have an interval" if guarded else "no standard error or interval"
     if shape <= -1 + 1e-6:
         return [
             "The shape is at its boundary of −1: the data end abruptly, and the fitted tail stops at the most extreme "
-            "value. The likelihood is irregular there, so there is no standard error or interval."
+            f"value. The likelihood is irregular there, so there is {lost}."
         ]
     if shape <= IRREGULAR:
-        return [
-            f"The shape is {shape:.2f}. At −0.5 or below the likelihood is irregular, so there is no standard error "
-            "or interval."
-        ]
+        return [f"The shape is {shape:.2f}. At −0.5 or below the likelihood is irregular, so there is {lost}."]
     return [f"The shape is {shape:.2f}: at 1 or above the tail is so heavy that it has no mean."] if shape >= 1 else []
 
 

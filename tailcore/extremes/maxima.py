@@ -1,23 +1,21 @@
 """`block_maxima`: return levels from a GEV fitted to the extreme of each block."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import plural
 from tailcore.distributions.gev import Gev
-from tailcore.distributions.laws import shrink
-from tailcore.distributions.profile import half_deviance
-from tailcore.extremes.levels import ReturnLevel, chance_of, periods, shape_notes
+from tailcore.extremes.block_levels import BlockLevels
+from tailcore.extremes.levels import ReturnLevel, periods, shape_notes
 from tailcore.extremes.series import in_time_order
 
 FEWEST = 8
@@ -45,10 +43,11 @@ class BlockMaxima(Result):
     period_unit: str  # "year" or "block"
     blocks: int
     incomplete_blocks: tuple[int, ...]
+    interval: str
+    design_effect: float
     confidence: float
     _blocks: Blocks
-    _fit: Gev
-    _flip: Flip
+    _levels: BlockLevels
 
     def to_frame(self) -> pd.DataFrame:
         levels = [(f"{level.period:g}-{self.period_unit} return level", level) for level in self.return_levels]
@@ -57,21 +56,11 @@ class BlockMaxima(Result):
 
     def return_level(self, period: float) -> ReturnLevel:
         """The level that one block in `period` passes, on average, with its interval."""
-        return _return_level(self._fit, self._flip, self.confidence, checks.number("A return period", period, 1, 1e12))
+        return self._levels.return_level(checks.number("A return period", period, 1, 1e12))
 
     def exceedance_probability(self, value: float) -> Quantity:
         """The chance that one block's extreme lies beyond `value`, in this tail, with its interval."""
-        value = self._flip.values(checks.number("value", value, -1e100, 1e100))
-        (location, scale, shape), drop = self._fit.parameters, half_deviance(self.confidence)
-        rarity = float(shrink(shape, (value - location) / scale))
-        return chance_of(
-            value, rarity, lambda at: self._fit.level(at, drop), lambda at: -math.expm1(-math.exp(-max(at, -9))), -3.5
-        )
-
-
-def _return_level(fit: Gev, flip: Flip, confidence: float, period: float) -> ReturnLevel:
-    level = fit.level(-math.log(-math.log1p(-1 / period)), half_deviance(confidence))
-    return ReturnLevel(**vars(flip.quantity(level)), period=period)
+        return self._levels.chance(checks.number("value", value, -1e100, 1e100))
 
 
 def block_maxima(
@@ -82,6 +71,7 @@ def block_maxima(
     return_period: float | Sequence[float] | None = None,
     tail: str = "upper",
     drop_incomplete: bool = False,
+    interval: str = "guarded",
     confidence: float = 0.95,
 ) -> BlockMaxima:
     """Fit the generalised extreme value distribution to each block's maximum, or minimum.
@@ -99,8 +89,9 @@ def block_maxima(
         Maxima or minima.
     drop_incomplete : bool
         Incomplete blocks are always flagged, and left out if under half full. This leaves out the others too.
-    confidence : float
-        Of the profile-likelihood intervals.
+    interval, confidence : {"guarded", "model"}, float
+        The guarded interval allows for a short record, a tail that is not the GEV's, and serial dependence. The model
+        interval is the plain profile likelihood's.
 
     Returns
     -------
@@ -122,7 +113,7 @@ def block_maxima(
     """
     notes: list[str] = []
     flip, confidence = Flip.onto("upper", tail), checks.probability("confidence", confidence)
-    wanted = periods(return_period) or [10.0, 100.0]
+    wanted, guarded = periods(return_period) or [10.0, 100.0], intervals.kind(interval) == intervals.GUARDED
     if min(wanted) <= 1:
         raise TailcoreError(f"A return period must be longer than one block, not {min(wanted):g}.")
     x, when = in_time_order(values, dates, notes)
@@ -142,14 +133,16 @@ def block_maxima(
         notes.append(f"Only {maxima.size} blocks were fitted, so the estimates and intervals are rough.")
     if max(wanted) > 10 * maxima.size:
         notes.append("A return period is over ten times the length of the record: it is an extrapolation.")
-    fit, drop = Gev.fit(maxima), half_deviance(confidence)
-    levels = tuple(_return_level(fit, flip, confidence, period) for period in wanted)
-    if any(level.se and None in (level.lower, level.upper) for level in levels):
-        notes.append("The likelihood is so flat that some interval limits were not found.")
+    fit = Gev.fit(maxima)
+    model = BlockLevels(fit, flip, confidence, guarded, serial.tail_effect(maxima, 1 / 3))
+    levels = tuple(map(model.return_level, wanted))
+    named = [(f"{level.period:g}-{unit} level", level) for level in levels]
+    notes += intervals.impossible_notes(x, named) + serial.dependence_note(model.effect, guarded, f"{unit}s")
+    notes += intervals.open_notes((name, level) for name, level in named if guarded or level.se)
     return BlockMaxima(
-        location=flip.quantity(fit.quantity(lambda location, scale, shape: location, drop)),
-        scale=fit.quantity(lambda location, scale, shape: scale, drop),
-        shape=fit.quantity(lambda location, scale, shape: shape, drop),
+        location=flip.quantity(model.parameter(lambda location, scale, shape: location)),
+        scale=model.parameter(lambda location, scale, shape: scale),
+        shape=model.parameter(lambda location, scale, shape: shape),
         return_levels=levels,
         log_likelihood=fit.log_likelihood,
         tail=tail,
@@ -157,12 +150,23 @@ def block_maxima(
         period_unit=unit,
         blocks=maxima.size,
         incomplete_blocks=tuple(blocks.labels[~blocks.complete].tolist()),
+        interval=interval,
+        design_effect=model.effect,
         confidence=confidence,
-        notes=(*notes, *shape_notes(fit.parameters[2])),
+        notes=(*notes, *shape_notes(fit.parameters[2], guarded)),
         _blocks=blocks,
-        _fit=fit,
-        _flip=flip,
+        _levels=model,
     )
+
+
+def both_kinds(result: BlockMaxima, period: float) -> tuple[Quantity, Quantity]:
+    """A return level with its guarded interval, and with its model interval."""
+    known = {(result.interval, level.period): level for level in result.return_levels}
+    guarded, model = (
+        known.get((kind, period)) or replace(result._levels, guarded=kind == intervals.GUARDED).return_level(period)
+        for kind in intervals.KINDS
+    )
+    return guarded, model
 
 
 def _fitted(blocks: Blocks, drop_incomplete: bool, unit: str, notes: list[str]) -> Array:

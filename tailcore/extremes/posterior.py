@@ -1,21 +1,23 @@
 """`threshold_posterior`: extreme quantiles that allow for not knowing the threshold."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_DRAWS
 from tailcore._common.result import Level, Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import percentile, show
+from tailcore._common.ties import untied
 from tailcore.extremes.centres import Parametric
+from tailcore.extremes.excesses import SecondOpinion, level_excess
 from tailcore.extremes.lindsey import Lindsey
 from tailcore.extremes.mixture import Draws, Mixture
 
@@ -42,6 +44,7 @@ class ThresholdPosterior(Result):
     """Each estimate is a posterior median with equal-tailed limits, and its `se` is the median's Monte Carlo error.
 
     `grid_error` is the most that the distribution function of u moves between two quadrature rules.
+    `design_effect` is the factor by which dependence between neighbouring rows raises the variance.
     """
 
     threshold: Quantity
@@ -56,6 +59,8 @@ class ThresholdPosterior(Result):
     draws: int
     effective_draws: float
     grid_error: float
+    interval: str
+    design_effect: float
     confidence: float
     seed: int
     _working: Working
@@ -76,6 +81,7 @@ def threshold_posterior(
     threshold_min: float | None = None,
     threshold_max: float | None = None,
     draws: int = 40_000,
+    interval: str = "guarded",
     confidence: float = 0.95,
     seed: int = checks.DEFAULT_SEED,
 ) -> ThresholdPosterior:
@@ -95,8 +101,11 @@ def threshold_posterior(
         Large values or small ones.
     threshold_min, threshold_max : float
         The range of the threshold's uniform prior. By default nearly that of the data.
-    draws, confidence, seed : int, float, int
-        The number of importance draws, and the probability of the credible intervals.
+    interval, confidence : {"guarded", "model"}, float
+        The model interval is the credible interval. The guarded one also allows for a centre or tail that fits badly,
+        and for serial dependence.
+    draws, seed : int
+        Of the importance sampler.
 
     Returns
     -------
@@ -122,7 +131,8 @@ def threshold_posterior(
     """
     notes: list[str] = []
     flip = Flip.onto("upper", tail)
-    x = np.sort(flip.values(checks.sample(values, notes)))
+    x = np.sort(rows := flip.values(checks.sample(values, notes)))
+    guarded = intervals.kind(interval) == intervals.GUARDED
     levels = [checks.probability("p", q) for q in checks.several("p", p)] or [
         flip.level(q) for q in (0.99, 0.999, 0.9999)
     ]
@@ -151,13 +161,15 @@ def threshold_posterior(
 
     found = unit * np.clip(sample.quantiles(upper, np.arange(sample.weights.size)), -1e150, 1e150)
     effective = float(1 / np.sum(sample.weights**2))
-    notes += _doubts(sample, x, effective, dict(zip(levels, upper, strict=True)))
+    notes += _doubts(sample, x, effective, {} if guarded else dict(zip(levels, upper, strict=True)))
     for at, level, q in zip(levels, upper, found.T, strict=True):
         if x.size * (1 - level) >= 5:
             counts = x.size - np.searchsorted(unit * x, np.quantile(q[sample.even(400)], [0.025, 0.975]))
             if bdtr(counts[0], x.size, 1 - level) < 0.025 or bdtr(counts[1], x.size, 1 - level) > 0.985:
-                notes.append(f"The model misfits: the data's own {percentile(at)} lies well outside its interval.")
-    return ThresholdPosterior(
+                notes.append(f"The model misfits: the data's own {percentile(at)} lies far from the estimate.")
+    effect = serial.tail_effect(rows, n ** (-1 / 3))
+    notes += serial.dependence_note(effect, guarded)
+    result = ThresholdPosterior(
         threshold=flip.quantity(summary(unit * sample.u)),
         shape=summary(sample.shape),
         scale=summary(unit * sample.scale),
@@ -170,10 +182,38 @@ def threshold_posterior(
         draws=draws,
         effective_draws=effective,
         grid_error=sample.grid_error,
+        interval=interval,
+        design_effect=effect,
         confidence=confidence,
         seed=seed,
         notes=tuple(notes),
         _working=Working(x, unit, atom, flip, sample),
+    )
+    result = with_guard(result) if guarded else result
+    named = [(percentile(q.p), q) for q in result.quantiles]
+    notes += intervals.impossible_notes(flip.values(rows), named) + intervals.open_notes(named)
+    return replace(result, notes=tuple(notes))
+
+
+def with_guard(result: ThresholdPosterior) -> ThresholdPosterior:
+    """From a result with the model intervals. Each quantile's is joined with one from the largest values alone."""
+    working, effect, n = result._working, result.design_effect, result.n
+    x, flip, sample = working.unit * working.x, working.flip, working.draws
+    second = SecondOpinion(x, int(min(n ** (2 / 3), x.size / 2)), n, result.confidence, effect)
+
+    def guarded(level: Level) -> Level:
+        chance, q = 1 - flip.level(level.p), flip.quantity(level)
+        others = second.limits(level_excess, chance)
+        # The centre's fit is taken as exact, so there the ranks must stand alone.
+        if sample.weights[sample.share * (1 - working.atom) < chance].sum() > 0.1 and n * chance >= 5:
+            others.append(intervals.rank_limits(x, 1 - chance, (1 - result.confidence) / 2, effect, n))
+        return flip.quantity(intervals.joined(intervals.widened(q, effect, float(np.median(x))), *others))
+
+    return replace(
+        result,
+        quantiles=tuple(map(guarded, result.quantiles)),
+        shape=intervals.widened(result.shape, effect),
+        scale=intervals.widened(result.scale, effect, 0),
     )
 
 
@@ -182,19 +222,13 @@ def _untied(x: Array, flip: Flip, notes: list[str]) -> Array:
     if (tied := int(np.sum(x == x[0]))) > max(0.05 * x.size, 5):
         notes.append(f"{tied:,} values equal {flip.values(x[0]) + 0:g}. They were modelled as a separate share.")
         x = x[tied:]
-    values, first, counts = np.unique(x, return_index=True, return_counts=True)
+    counts = np.unique(x, return_counts=True)[1]
     if np.median(np.repeat(counts, counts)) >= 4:
         notes.append(
             "Most values are tied, as by rounding, and each tie was spread halfway to its neighbours. The threshold "
             "may still cling to a favoured value, so its interval is too narrow."
         )
-    gaps = np.diff(values)
-    sides = np.array([np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]]) / 2
-    sides = np.minimum(sides, 2 * sides.min(axis=0))
-    down, up = np.where(values != 0, np.minimum(sides, np.abs(values)), sides)  # no value changes its sign
-    down, up = down * (counts > 1), up * (counts > 1)
-    place = (np.arange(x.size) - np.repeat(first, counts) + 0.5) / np.repeat(counts, counts)
-    return np.asarray(x - np.repeat(down, counts) + np.repeat(down + up, counts) * place)
+    return untied(x)
 
 
 def _prior_range(
@@ -248,7 +282,7 @@ def _doubts(sample: Draws, x: Array, effective: float, levels: dict[float, float
     inner = [percentile(p) for p, upper in levels.items() if sample.weights[sample.share < 1 - upper].sum() > 0.5]
     if inner and isinstance(sample.centre, Lindsey):
         notes.append(
-            f"The {' and the '.join(inner)} probably lies in the centre, whose fit is taken as exact. That interval is "
-            "too narrow."
+            f"The {' and the '.join(inner)} probably lies in the centre, whose fit is taken as exact. Its model interval "
+            "is too narrow."
         )
     return notes

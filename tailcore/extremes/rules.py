@@ -1,5 +1,7 @@
 """Rules that suggest a threshold. They take rising values."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +38,15 @@ def _fitted(x: Array, candidates: Array, rule: str) -> tuple[Array, Array]:
 def eqd(x: Array, seed: int) -> Scores:
     """Expected quantile discrepancy (Murphy, Tawn and Varty), at each whole percentile of the values."""
     x = x[-MOST_SEARCHED:]
-    candidates, fits = _fitted(x, np.quantile(x, np.arange(100) / 100, method="lower"), "EQD")
+    return _discrepancies(x, _percentiles(x), seed)
+
+
+def _percentiles(x: Array) -> Array:
+    return np.asarray(np.quantile(x, np.arange(100) / 100, method="lower"))
+
+
+def _discrepancies(x: Array, candidates: Array, seed: int) -> Scores:
+    candidates, fits = _fitted(x, candidates, "EQD")
     streams = np.random.default_rng(seed).spawn(candidates.size)
 
     def score(j: int) -> float:
@@ -49,6 +59,35 @@ def eqd(x: Array, seed: int) -> Scores:
     if np.isnan(scores).all():
         raise TailcoreError("EQD could not fit its resamples. Set the threshold by hand.")
     return Scores(candidates, scores)
+
+
+def preferences(x: Array, needed: float, seed: int) -> list[float]:
+    """Thresholds with over `needed` exceedances, from the best to the worst, for the default rule to test in turn.
+
+    EQD alone often keeps most of the data, where no test can vouch for the far tail. So it ranks only those with up
+    to 1.5 n^(2/3) exceedances. The other whole percentiles follow, the nearest first.
+    """
+    n = x.size
+    most = min(max(1.5 * n ** (2 / 3), 30, 3 * needed), n - 1)
+    fewest = min(max(most / 3, 11, 1.5 * needed), most)
+    values, counts = np.unique(x[-int(max(MOST_SEARCHED, most + 1)) :], return_counts=True)
+
+    def usable(candidates: Array) -> Array:
+        """Between rounded values, a threshold lies midway."""
+        at = np.unique(np.minimum(np.searchsorted(values, candidates), values.size - 2))
+        moved = np.where((counts[at] > 1) & (counts[at + 1] > 1), (values[at] + values[at + 1]) / 2, values[at])
+        return np.asarray(moved[n - np.searchsorted(x, moved, "right") > max(needed, 10)])
+
+    if values.size < 4:
+        return []
+    near, step = usable(x[-1 - np.geomspace(fewest, most, 10).astype(int)]), 1 + int(most) // 2000
+    ranked: list[float] = []
+    with suppress(TailcoreError):
+        scores = _discrepancies(x[::-step][: int(most) // step + 2][::-1].copy(), near, seed)
+        ranked = scores.thresholds[np.argsort(scores.scores)].tolist()
+    others = np.setdiff1d(usable(_percentiles(x[-MOST_SEARCHED:])), ranked)
+    distance = np.abs(np.log((n - np.searchsorted(x, others, "right")) / math.sqrt(fewest * most)))
+    return ranked + list(map(float, others[np.argsort(distance, kind="stable")]))
 
 
 def reiss_thomas(x: Array) -> Scores:

@@ -73,6 +73,14 @@ def cluster_peaks(x: Array, threshold: float, run_length: int) -> Array:
     return np.maximum.reduceat(x[at], np.flatnonzero(np.r_[True, np.diff(at) > run_length]))
 
 
+def peak_rows(x: Array, threshold: float, run_length: int) -> Array:
+    """Where each cluster first reaches its largest value."""
+    at = np.flatnonzero(x > threshold)
+    cluster = np.cumsum(np.r_[True, np.diff(at) > run_length]) - 1
+    highest = x[at] == cluster_peaks(x, threshold, run_length)[cluster]
+    return np.asarray(at[highest][np.unique(cluster[highest], return_index=True)[1]])
+
+
 def extremal_index(x: Array, threshold: float) -> float:
     """The intervals estimator of Ferro and Segers (2003): about 1 / the mean size of a cluster."""
     gaps = np.diff(np.flatnonzero(x > threshold)).astype(float)

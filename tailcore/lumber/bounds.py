@@ -8,8 +8,10 @@ from scipy.special import gammaln
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.intervals import rank_limits
 from tailcore._common.resampling import count_failures
 from tailcore._common.result import Quantity
+from tailcore._common.ties import untied
 from tailcore.censoring.model import CensoredModel
 from tailcore.censoring.quantile import censored_quantile
 from tailcore.lumber.tolerance import interpolated_limit
@@ -26,13 +28,30 @@ class CensoredBound(Quantity):
     bootstrap_bound: float | None
 
 
+def _order_limit(x: Array, p: float, confidence: float, effect: float | None) -> float | None:
+    if (limit := interpolated_limit(x, p, confidence)) is None or effect is None:
+        return limit
+    if effect == 1:
+        return min(limit, interpolated_limit(untied(x), p, confidence) or limit)
+    found = rank_limits(untied(x), p, 1 - confidence, effect)[0]
+    return min(limit, found) if math.isfinite(found) else None
+
+
 def censored_bound(
-    x: Array, p: float, r: float | None, confidence: float, replicates: int, seed: int, notes: list[str]
+    x: Array,
+    p: float,
+    r: float | None,
+    confidence: float,
+    replicates: int,
+    seed: int,
+    effect: float | None,
+    notes: list[str],
 ) -> CensoredBound:
     """For sorted `x`. The bootstrap alone ignores the fit's bias, and covers as little as 60% for 75%.
 
     So the bound never exceeds the interpolated order-statistic limit, whose coverage holds for any law.
-    Where the bootstrap bound is the lower of the two, it lies midway between them.
+    Where the bootstrap bound is the lower of the two, it lies midway between them. Given a design `effect`, the limit
+    also allows for that, and for rounding.
     """
     fit = censored_quantile(x, p, r=r, replicates=0)
     notes += fit.notes
@@ -47,8 +66,8 @@ def censored_bound(
         ]
         if count_failures(draws, notes) <= replicates / 2:
             plain, se = float(np.nanquantile(draws, 1 - confidence)), float(np.nanstd(draws, ddof=1))
-            if (limit := interpolated_limit(x, p, confidence)) is not None:
+            if (limit := _order_limit(x, p, confidence, effect)) is not None:
                 lower = min(limit, (plain + limit) / 2, estimate)
             else:
-                notes.append("There is no bound on the censored fit: its guard needs the nonparametric limit.")
+                notes.append("There is no bound on the censored fit: its guard needs more independent specimens.")
     return CensoredBound(estimate, lower, None, se, m=fit.m, shape=shape, scale=scale, cv=cv, bootstrap_bound=plain)

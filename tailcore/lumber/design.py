@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_GROUPS
@@ -70,6 +70,7 @@ class DesignValues(Result):
     factors: dict[str, float]
     data_confidence_factor: float | None
     reliability_factor: float | None
+    interval: str
     replicates: int
     seed: int
 
@@ -103,6 +104,7 @@ def design_values(
     r: float | None = None,
     data_confidence_factor: float | None = None,
     reliability_factor: float | None = None,
+    interval: str = "guarded",
     replicates: int | None = None,
     seed: int = checks.DEFAULT_SEED,
 ) -> DesignValues:
@@ -126,6 +128,9 @@ def design_values(
         The share left uncensored in the Weibull fit. By default 0.1, or 2p if that is more.
     data_confidence_factor, reliability_factor : float
         Given both, the reference resistance is the censored Weibull percentile times these.
+    interval : {"guarded", "model"}
+        Whether the censored bound also allows for rounding and serial dependence. The tolerance limits are fixed by
+        their formulas.
     replicates, seed : int
         Of the bootstrap behind the censored bound. By default 5,000 resamples, fewer above 4,000 values.
 
@@ -165,12 +170,13 @@ def design_values(
     if len(typed) == 1:
         notes.append("The load-and-resistance route needs both of its factors, so it was not worked.")
     replicates = affordable(5000, x.size) if replicates is None else checks.replicates(replicates)
+    guarded = intervals.kind(interval) == intervals.GUARDED
 
     reviewed = []
     for name, rows in members.items():
         own: list[str] = []
         with listening(None):
-            group = review_group(name, x[rows], rows, p, confidence, r, replicates, seed, own)
+            group = review_group(name, x[rows], rows, p, confidence, r, replicates, seed, guarded, own)
         limit, claim = group.limit(method), claims.get(name)
         if limit is not None and limit <= 0:
             own.append("The governing limit is not positive, so there is no design value.")
@@ -192,6 +198,7 @@ def design_values(
         factors=factors,
         data_confidence_factor=data_confidence_factor,
         reliability_factor=reliability_factor,
+        interval=interval,
         replicates=replicates,
         seed=seed,
         notes=tuple(notes),
@@ -247,6 +254,7 @@ def review_group(
     r: float | None,
     replicates: int,
     seed: int,
+    guarded: bool,
     notes: list[str],
 ) -> Group:
     """Every limit for one sorted sample."""
@@ -255,6 +263,11 @@ def review_group(
         notes.append(
             f"The nonparametric limit on the {percentile(p)} at {percent(confidence)} confidence needs "
             f"{tolerance.specimens_needed(1, p, confidence):,} specimens, and there are {n:,}."
+        )
+    if (effect := serial.tail_effect(-x[np.argsort(rows)], 2 * p)) >= 1.3:
+        notes.append(
+            f"Neighbouring specimens are alike, as in batches, so about {effect:.1f} of them count as one. The "
+            f"tolerance limits ignore that, and are too high.{' The censored bound allows for it.' * guarded}"
         )
     k = cv = normal = lognormal = censored = None
     if x[0] == x[-1]:
@@ -272,7 +285,7 @@ def review_group(
             if log_sd < 0.05:
                 notes.append(f"The logs have a standard deviation of {log_sd:.3f}. Some standards floor it at 0.05.")
             try:
-                censored = censored_bound(x, p, r, confidence, replicates, seed, notes)
+                censored = censored_bound(x, p, r, confidence, replicates, seed, effect if guarded else None, notes)
             except TailcoreError as error:
                 notes.append(f"No censored Weibull fit. {error}")
     limit = float(x[rank - 1]) if rank else None

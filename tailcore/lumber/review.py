@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.intervals import GUARDED
 from tailcore._common.resampling import affordable
 from tailcore.censoring.explore import CensoringPath, Paper, censoring_path, paper
 from tailcore.censoring.model import FAMILIES, CensoredModel
@@ -26,10 +27,10 @@ def family_paths(group: Group, p: float) -> dict[str, CensoringPath]:
 def removals(result: DesignValues, group: Group, r: float | None) -> dict[str, Array]:
     """Each method's limit with all the specimens (first), then without each of the ten lowest in turn."""
     replicates = min(result.replicates, affordable(5000, 10 * group.n))
-    groups = [group]
+    groups, guarded = [group], result.interval == GUARDED
     for removed in range(min(10, group.n - 2)):
         x, rows = np.delete(group._x, removed), np.delete(group._rows, removed)
-        groups.append(review_group("", x, rows, result.p, result.confidence, r, replicates, result.seed, []))
+        groups.append(review_group("", x, rows, result.p, result.confidence, r, replicates, result.seed, guarded, []))
     return {method: np.array([each.limit(method) for each in groups], float) for method in METHODS}
 
 

@@ -27,6 +27,7 @@ class Design:
     origin: float
     unit: float
     problem: Problem
+    in_time: Array  # where each complete row of the input stands in the problem
 
     @classmethod
     def of(cls, response: Any, covariates: Any, sign: int, notes: list[str]) -> "Design":
@@ -66,7 +67,16 @@ class Design:
         if sizes[0] < 1e-10:
             involved = ", ".join(np.array(list(columns))[np.abs(axes[:, 0]) > 1e-4])
             raise TailcoreError(f"These covariates are collinear: {involved}. Remove one of them.")
-        return cls(categories, tuple(columns), centres, scales, origin, unit, Problem.of(x, (y - origin) / unit))
+        return cls(
+            categories,
+            tuple(columns),
+            centres,
+            scales,
+            origin,
+            unit,
+            Problem.of(x, (y - origin) / unit),
+            np.argsort(order),
+        )
 
     def slopes(self, standard: Array) -> Array:
         return np.asarray(self.unit * standard / self.scales)

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.resampling import affordable, bootstrap, count_failures, summarise
 from tailcore._common.result import Level, Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
+from tailcore._common.text import percentile
 from tailcore.regression import estimators
 from tailcore.regression.design import Design
 from tailcore.regression.estimators import Fits
+from tailcore.regression.guard import Guard
 from tailcore.regression.weights import ESTIMATORS, weights
 
 
@@ -36,6 +38,7 @@ class TailRegression(Result):
     """Slopes follow `terms`; intercepts, weights, predictions and prediction errors follow `tau`.
 
     `predictions` holds the quantiles at `at`, by the pooled `owqae` slope and by each level's `local` fit.
+    `design_effect` is the factor by which dependence between neighbouring rows raises each slope's variance.
     """
 
     slopes: dict[str, tuple[Quantity, ...]]
@@ -50,11 +53,14 @@ class TailRegression(Result):
     local: tuple[LocalFit, ...]
     prediction_error: dict[str, tuple[Quantity, ...]]
     predictions: dict[str, tuple[Level, ...]]
+    interval: str
+    design_effect: tuple[float, ...]
     confidence: float
     replicates: int
     splits: int
     seed: int
     _design: Design
+    _guard: Guard
     _levels: Array  # mirrored to the upper tail, and rising
     _place: Array  # of each of `tau` among `_levels`
     _fits: Array  # the estimate, then each resample; see `_record`
@@ -74,6 +80,7 @@ def tail_regression(
     *,
     tail: str | None = None,
     at: Mapping[str, float | str] | None = None,
+    interval: str = "guarded",
     confidence: float = 0.95,
     replicates: int | None = None,
     splits: int | None = None,
@@ -94,8 +101,11 @@ def tail_regression(
         By default that of the levels, or else the upper.
     at : mapping
         A value of each covariate, at which to predict the quantiles.
-    confidence, replicates, splits, seed : float, int, int, int
-        Of the paired percentile bootstrap (by default 500 resamples), and the number of halvings that cross-validate
+    interval, confidence : {"guarded", "model"}, float
+        The model interval is the percentile bootstrap of independent rows. The guarded one also allows for few points
+        in the tail and serial dependence, and in a prediction for slopes that are not equal.
+    replicates, splits, seed : int
+        Of the bootstrap (by default 500 resamples), and the number of halvings that cross-validate
         (by default 100). Both are fewer for large samples, and 0 turns either off.
 
     Returns
@@ -131,6 +141,7 @@ def tail_regression(
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
     replicates = affordable(500, 4 * n) if replicates is None else checks.replicates(replicates)
     splits = int(np.clip(2e6 / n, 20, 100)) if splits is None else checks.integer("splits", splits, 0, 10_000)
+    guarded = intervals.kind(interval) == intervals.GUARDED
     if at is not None:
         design.row(at)
 
@@ -162,6 +173,9 @@ def tail_regression(
         else np.empty((0, 6, 1))
     )
     errors = errors[np.isfinite(errors).all(axis=(1, 2))]
+    guard = Guard.of(design, fits.slopes["owqae"], 1 - levels[0], confidence)
+    effects = tuple(guard.effect(column) for column in guard.leverage.T)
+    notes += serial.dependence_note(max(effects), guarded) if replicates else []
     result = TailRegression(
         slopes={name: described(design.slopes(table["slopes"][name])) for name in ESTIMATORS},
         shape=summarise(shape, draws["shape"] + 0 * fits.shape, confidence),
@@ -190,17 +204,40 @@ def tail_regression(
             for j, name in enumerate(("local", *ESTIMATORS) if len(errors) > 1 else ())
         },
         predictions={},
+        interval=interval,
+        design_effect=effects,
         confidence=confidence,
         replicates=replicates,
         splits=splits,
         seed=seed,
         notes=tuple(notes),
         _design=design,
+        _guard=guard,
         _levels=levels,
         _place=place,
         _fits=table,
     )
+    result = with_guard(result) if guarded else result
     return result if at is None else with_predictions(result, at)
+
+
+def with_guard(result: TailRegression) -> TailRegression:
+    """From a result with the model intervals, and no predictions yet."""
+    guard, beyond = result._guard, result.n * (1 - result._levels)
+
+    def guarded(slopes: tuple[Quantity, ...], count: float) -> tuple[Quantity, ...]:
+        return tuple(guard.around(q, effect, count) for q, effect in zip(slopes, result.design_effect, strict=True))
+
+    return replace(
+        result,
+        slopes={name: guarded(slopes, beyond[0]) for name, slopes in result.slopes.items()},
+        shape=guard.around(result.shape, guard.effect(), beyond[0]),
+        local=tuple(
+            replace(fit, slopes=guarded(fit.slopes, beyond[k]))
+            for fit, k in zip(result.local, result._place, strict=True)
+        ),
+        interval=intervals.GUARDED,
+    )
 
 
 def _record(fits: Fits) -> Array:
@@ -224,9 +261,27 @@ def with_predictions(result: TailRegression, at: Mapping[str, float | str]) -> T
             for level, column in zip(result.tau, values[:, result._place].T, strict=True)
         )
     x, standard = design.problem.x, (row - design.centres) / design.scales
+    if result.interval == intervals.GUARDED:
+        predictions = _guarded_predictions(result, predictions, standard)
     outside = np.array(design.terms)[(standard < x.min(axis=0) - 1e-9) | (standard > x.max(axis=0) + 1e-9)]
     notes = [f"The prediction is an extrapolation: {term} lies outside the data." for term in outside]
+    named = [(f"predicted {percentile(q.p)}", q) for q in predictions["owqae"]]
+    notes += intervals.impossible_notes(design.origin + design.unit * design.problem.y, named)[:1]
     return replace(result, predictions=predictions, notes=(*result.notes, *notes))
+
+
+def _guarded_predictions(
+    result: TailRegression, plain: dict[str, tuple[Level, ...]], standard: Array
+) -> dict[str, tuple[Level, ...]]:
+    """The pooled slope is wrong where the spread changes with a covariate, so each level's own fit is joined in."""
+    guard, beyond = result._guard, result.n * (1 - result._levels[result._place]) / (1 + standard @ standard)
+    effect = guard.effect(1 + guard.leverage @ standard)
+    pooled, local = (
+        tuple(guard.around(q, effect, count) for q, count in zip(plain[name], beyond, strict=True))
+        for name in ("owqae", "local")
+    )
+    joined = (intervals.joined(q, intervals.limits(own)) for q, own in zip(pooled, local, strict=True))
+    return {"owqae": tuple(joined), "local": local}
 
 
 def rarest_share(n: int, terms: int) -> float:

@@ -1,13 +1,13 @@
 """`risk_forecast`: Value-at-Risk and Expected Shortfall."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore._common import checks
+from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_DRAWS, MAX_HORIZON, MAX_SERIES
@@ -16,18 +16,19 @@ from tailcore._common.result import Level, Quantity, Result
 from tailcore._common.text import plural
 from tailcore.extremes.series import in_time_order
 from tailcore.risk import backtest as testing
-from tailcore.risk import models
+from tailcore.risk import limits, models
 from tailcore.risk.estimation import POSTERIORS, Estimation, Plan, Posterior, estimate, split
 from tailcore.risk.measures import ESTIMATORS, MOST_QERMIT_STEPS, Forecaster, from_totals
 
 Estimate = Callable[[Array, Plan, bool], Estimation]
+Levels = tuple[Level, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RiskForecast(Result):
-    """VaR and ES are signed as returns, and their `se` is numerical. Parameters are medians with 95% limits.
+    """VaR and ES are signed as returns, and their `se` is only the numerical error.
 
-    `threshold` is None where it varies with time.
+    Parameters are medians with 95% limits. `threshold` is None where it varies with time.
     """
 
     value_at_risk: tuple[Level, ...]
@@ -44,6 +45,8 @@ class RiskForecast(Result):
     parameters: dict[str, Quantity]
     sampler: Posterior
     backtest: testing.Backtest | None
+    interval: str
+    confidence: float
     seed: int
     _estimation: Estimation
     _returns: Array
@@ -54,8 +57,12 @@ class RiskForecast(Result):
             {
                 "p": var.p,
                 "Value-at-Risk": var.estimate,
+                "VaR lower": var.lower,
+                "VaR upper": var.upper,
                 "VaR error": var.se,
                 "Expected Shortfall": es.estimate,
+                "ES lower": es.lower,
+                "ES upper": es.upper,
                 "ES error": es.se,
             }
             for var, es in zip(self.value_at_risk, self.expected_shortfall, strict=True)
@@ -76,6 +83,8 @@ def risk_forecast(
     estimator: str = "auto",
     in_sample: int | None = None,
     dates: ArrayLike | None = None,
+    interval: str = "guarded",
+    confidence: float = 0.95,
     draws: int = 10_000,
     seed: int = checks.DEFAULT_SEED,
 ) -> RiskForecast:
@@ -106,6 +115,9 @@ def risk_forecast(
         Adds a backtest, from a separate fit to this many first returns.
     dates : array-like
         They set the order. By default a Series' DatetimeIndex or PeriodIndex.
+    interval, confidence : {"guarded", "model"}, float
+        The model interval is the posterior's, of the VaR or ES that the true parameters give. The guarded one also
+        allows for shocks whose tail is not the model's, and for dependence that the model leaves in them.
     draws, seed : int
         Of each posterior's sampler.
 
@@ -149,6 +161,8 @@ def forecast(
     estimator: str,
     in_sample: int | None,
     dates: ArrayLike | None,
+    interval: str,
+    confidence: float,
     draws: int,
     seed: int,
 ) -> RiskForecast:
@@ -161,6 +175,7 @@ def forecast(
         checks.integer("horizon", horizon, 1, MAX_HORIZON),
         checks.choice("estimator", estimator, ESTIMATORS),
     )
+    guarded, confidence = intervals.kind(interval) == intervals.GUARDED, checks.probability("confidence", confidence)
     if estimator == "auto":
         estimator = "exact" if horizon == 1 else "qermit" if horizon <= MOST_QERMIT_STEPS else "direct"
     if horizon > (reach := {"exact": 1, "qermit": MOST_QERMIT_STEPS}.get(estimator, horizon)):
@@ -193,7 +208,8 @@ def forecast(
     var, es = risk_measures(estimation, posterior, levels, horizon, estimator)
     if any(level.se and level.se > 0.05 * abs(level.estimate) for level in es):
         notes.append("The shortfall's numerical error is over 5%. Raise the number of draws.")
-    return RiskForecast(
+    var, es = _with_limits(Forecaster.of(estimation, posterior), var, es, horizon, confidence)
+    result = RiskForecast(
         value_at_risk=var,
         expected_shortfall=es,
         model=model,
@@ -211,12 +227,46 @@ def forecast(
         },
         sampler=sampler,
         backtest=_backtest(estimating, x, in_sample, plan, levels, posterior, notes) if in_sample else None,
+        interval=interval,
+        confidence=confidence,
         seed=plan.seed,
         notes=tuple(notes),
         _estimation=estimation,
         _returns=x,
         _dates=when,
     )
+    return with_guard(result) if guarded else result
+
+
+def _with_limits(
+    forecaster: Forecaster, var: Levels, es: Levels, horizon: int, confidence: float
+) -> tuple[Levels, Levels]:
+    scale, drift = forecaster.estimation.scale, horizon * forecaster.estimation.centre
+    measures = [(a.p, (a.estimate - drift) / scale, (b.estimate - drift) / scale) for a, b in zip(var, es, strict=True)]
+    found = drift + scale * np.array(limits.posterior_limits(forecaster, measures, horizon, confidence))
+    first, second = (
+        tuple(intervals.between(q, *ends) for q, ends in zip(levels, found[:, i], strict=True))
+        for i, levels in enumerate((var, es))
+    )
+    return first, second
+
+
+def with_guard(result: RiskForecast) -> RiskForecast:
+    """From a result with the model intervals. A longer horizon's arms grow by as much as those of one step."""
+    guard = limits.Guard(Forecaster.of(result._estimation, result.posterior), result.confidence)
+    stretches = [guard.stretches(level.p) for level in result.value_at_risk]
+
+    def stretched(q: Level, arms: limits.Limits) -> Level:
+        ends = (q.estimate + k * (end - q.estimate) for k, end in zip(arms, intervals.limits(q), strict=True))
+        return intervals.between(q, *ends)
+
+    var, es = (
+        tuple(stretched(q, arms[i]) for q, arms in zip(levels, stretches, strict=True))
+        for i, levels in enumerate((result.value_at_risk, result.expected_shortfall))
+    )
+    named = [(f"{name} at p = {q.p:g}", q) for name, levels in (("VaR", var), ("ES", es)) for q in levels]
+    notes = (*result.notes, *serial.dependence_note(guard.effect, True, "shocks"), *intervals.open_notes(named))
+    return replace(result, value_at_risk=var, expected_shortfall=es, notes=notes)
 
 
 def _series(returns: ArrayLike, dates: ArrayLike | None, notes: list[str]) -> tuple[Array, Array | None]:

@@ -55,18 +55,21 @@ class Forecaster:
         return cls(estimation, draws._theta, draws._points, mean, variance)
 
     @property
-    def _law(self) -> SkewedT:
+    def law(self) -> SkewedT:
         """With a column for each step."""
         nu, skew = self.estimation.plan.model.law(self.theta)
         return SkewedT(nu[:, None], skew[:, None])
 
+    def taking(self, rows: Array) -> "Forecaster":
+        return Forecaster(self.estimation, self.theta[rows], self.points[rows], self.mean[rows], self.variance[rows])
+
     def density(self, x: Array) -> Array:
         sd = np.sqrt(self.variance)[:, None]
-        return np.asarray(np.mean(np.exp(self._law.log_density((x - self.mean[:, None]) / sd)) / sd, axis=0))
+        return np.asarray(np.mean(np.exp(self.law.log_density((x - self.mean[:, None]) / sd)) / sd, axis=0))
 
     def exact(self, p: float) -> Measures:
         """One step ahead, by averaging the draws' distribution functions: no innovation is simulated."""
-        law, mean, sd = self._law, self.mean[:, None], np.sqrt(self.variance)[:, None]
+        law, mean, sd = self.law, self.mean[:, None], np.sqrt(self.variance)[:, None]
         own = mean + sd * law.quantile(p)
         q = optimize.brentq(
             lambda x: law.cdf((x - mean) / sd).mean() - p, own.min() - 1e-6, own.max() + 1e-6, xtol=1e-11
@@ -82,8 +85,8 @@ class Forecaster:
         mean[:, 0], variance[:, 0] = mean[:, 1], variance[:, 1]
         return np.asarray(y[:, 0])
 
-    def _totals(self, horizon: int, rng: np.random.Generator, shocks: Array | None = None) -> Array:
-        mean, variance, law = np.c_[self.mean, self.mean], np.c_[self.variance, self.variance], self._law
+    def totals(self, horizon: int, rng: np.random.Generator, shocks: Array | None = None) -> Array:
+        mean, variance, law = np.c_[self.mean, self.mean], np.c_[self.variance, self.variance], self.law
         totals = np.zeros(self.mean.size)
         with np.errstate(all="ignore"):
             for step in range(horizon):
@@ -98,17 +101,17 @@ class Forecaster:
 
     def direct(self, horizon: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """A simulated total for each draw, and equal weights."""
-        return self._totals(horizon, rng), np.ones(self.mean.size)
+        return self.totals(horizon, rng), np.ones(self.mean.size)
 
     def qermit(self, horizon: int, p: float, rng: np.random.Generator) -> tuple[Array, Array]:
         """PCP-QERMit (section 2.2.2): totals steered towards losses beyond the level p, and their weights.
 
         The innovations are steered as normal scores, where the losses form one cloud and not one for each step.
         """
-        law, shape, share, losses = self._law, (self.mean.size, horizon), min(max(1.5 * p, 0.015), 0.5), []
+        law, shape, share, losses = self.law, (self.mean.size, horizon), min(max(1.5 * p, 0.015), 0.5), []
 
         def totals_of(scores: Array) -> Array:
-            return self._totals(horizon, rng, law.quantile(special.ndtr(np.clip(scores, -7.5, 7.5))))
+            return self.totals(horizon, rng, law.quantile(special.ndtr(np.clip(scores, -7.5, 7.5))))
 
         rounds = int(np.clip(1500 / (share * shape[0]), 1, 50))
         for done in range(rounds):

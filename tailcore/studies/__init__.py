@@ -1,4 +1,4 @@
-"""The papers' experiments. To add one, write a module here with a `STUDY`, and list it in `NAMES`. Private."""
+"""The simulation studies. To add one, write a module here with a `STUDY`, and list it in `NAMES`. Private."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from tailcore.studies.study import Study
 
 NAMES = (
+    "coverage",
     "censoring",
     "design-coverage",
     "copula",

@@ -82,7 +82,7 @@ def _resume(path: Path) -> dict[Piece, list[Outcome]]:
 
 def run(
     scenarios: Sequence[Scenario],
-    replicates: int,
+    replicates: int | Callable[[Scenario], int],
     batch: int,
     seed: int,
     checkpoint: Path,
@@ -91,9 +91,8 @@ def run(
     scheduler: str | None = None,
 ) -> list[Row]:
     """Each finished piece is appended to `checkpoint`, which is removed at the end."""
-    pieces = {
-        s.key: [(s.key, at, min(at + batch, replicates)) for at in range(0, replicates, batch)] for s in scenarios
-    }
+    counts = {s.key: replicates(s) if callable(replicates) else replicates for s in scenarios}
+    pieces = {key: [(key, at, min(at + batch, n)) for at in range(0, n, batch)] for key, n in counts.items()}
     done = _resume(checkpoint)
     tasks = [(s.replicate, piece, seed) for s in scenarios for piece in pieces[s.key] if piece not in done]
     total = sum(map(len, pieces.values()))
@@ -117,7 +116,7 @@ def run(
         good = [outcome for outcome in outcomes if not isinstance(outcome, str)]
         if failures := [outcome for outcome in outcomes if isinstance(outcome, str)]:
             notes.append(
-                f"{scenario.key}: {len(failures):,} of {replicates:,} replicates failed. The first: {failures[0]}"
+                f"{scenario.key}: {len(failures):,} of {len(outcomes):,} replicates failed. The first: {failures[0]}"
             )
         if len(good) > 1:
             rows += [row | {"replicates": len(good), "failed": len(failures)} for row in scenario.rows(np.array(good))]

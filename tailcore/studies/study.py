@@ -22,6 +22,7 @@ class Scenario:
     key: str
     replicate: Callable[[np.random.Generator], Array]
     rows: Callable[[Array], list[Row]]
+    replicates: int | None = None  # by default, where that is fewer than the study's
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Study:
     replicates: int
     batch: int  # replicates in one piece of work: about a second's worth
     columns: tuple[str, ...]
-    sizes: tuple[int, ...]
+    sizes: tuple[int, ...]  # empty where each scenario has its own
     levels: tuple[float, ...] = ()  # empty where the study has no level to choose
     notes: tuple[str, ...] = ()
 

@@ -1,0 +1,81 @@
+"""How much serial dependence adds to the variance of an estimate: its design effect."""
+
+import math
+
+import numpy as np
+from scipy import fft, special
+
+from tailcore._common.arrays import Array
+
+_EVIDENCE = 2.6  # standard errors of a weighted sum of autocorrelations; independent rows pass about 2% of the time
+_SORTED = 0.9  # of the steps, in one direction
+
+
+def is_sorted(x: Array) -> bool:
+    """Whether the rows were put in order of their values, as a whole or within groups, and so not in time order."""
+    steps = np.diff(x)
+    rising, falling = int(np.sum(steps > 0)), int(np.sum(steps < 0))
+    return max(rising, falling) >= _SORTED * (rising + falling)
+
+
+def _autocorrelations(series: Array, lags: int) -> Array:
+    centred, size = series - series.mean(), fft.next_fast_len(series.size + lags, real=True)
+    sums = fft.irfft(np.abs(fft.rfft(centred, size)) ** 2, size)[: lags + 1]
+    return np.asarray(sums / sums[0]) if sums[0] > 0 else np.zeros(lags + 1)
+
+
+def _is_dependent(series: Array) -> bool:
+    n = series.size
+    widest = max(2, round(2 * n ** (1 / 3)))
+    rho = _autocorrelations(series, widest)[1:] + 1 / n
+    windows = (np.maximum(1 - np.arange(widest) / width, 0) for width in (1, widest))
+    return any(w @ rho > _EVIDENCE * math.sqrt(w @ w / n) for w in windows)
+
+
+def design_effect(influence: Array, *signs: Array) -> float:
+    """The variance of the mean of the `influence` series, over what it would be for independent rows.
+
+    It is exactly 1 unless that series, or one of the further `signs`, shows dependence. So the order of independent
+    rows seldom matters. The autocorrelations are summed while their pairs stay positive (Geyer, 1992), and the sum is
+    raised for its own bias and uncertainty, as Student's t raises a normal limit.
+    """
+    n = influence.size
+    if n < 12 or not any(_is_dependent(np.asarray(series, float)) for series in (influence, *signs)):
+        return 1.0
+    rho = _autocorrelations(np.asarray(influence, float), 2 * max(1, n // 12) + 1)
+    pairs = rho[::2] + rho[1::2]
+    count = max(1, int(np.argmin(np.r_[pairs, 0] > 0)))
+    effect = max(1.0, 2 * float(np.minimum.accumulate(pairs[:count]).sum()) - 1)
+    # The sum rests on as many independent stretches as the rows hold, and on no more than the events in them.
+    centred = influence - influence.mean()
+    events = float(np.sum(centred**2) ** 2 / np.sum(centred**4)) if centred.any() else n
+    stretches = max(4.0, min(n / (2 * effect + 1), 2 * events / effect))
+    return float(effect / (1 - 1 / stretches) * (special.stdtrit(stretches, 0.975) / special.ndtri(0.975)) ** 2)
+
+
+def tail_scores(x: Array, share: float) -> tuple[Array, Array]:
+    """Each row's centred weight in a fit to the top `share`, or to enough rows to judge by; and its rank."""
+    _, codes, ties = np.unique(x, return_inverse=True, return_counts=True)
+    from_top = (x.size - np.cumsum(ties) + ties / 2)[codes]
+    count = min(max(share * x.size, 20), x.size / 3)
+    weights = np.where(from_top < count, 1 + np.log(count / from_top) / 2, 0)
+    return weights - weights.mean(), from_top
+
+
+def tail_effect(x: Array, share: float) -> float:
+    """The design effect for an estimate that rests on the top `share` of `x`."""
+    if x.size < 12 or is_sorted(x):
+        return 1.0
+    return design_effect(*tail_scores(x, share))
+
+
+def dependence_note(effect: float, guarded: bool, what: str = "rows") -> list[str]:
+    if effect < 1.3:
+        return []
+    outcome = (
+        "The guarded interval is wider for it." if guarded else "The model interval ignores that, and is too narrow."
+    )
+    return [
+        f"Neighbouring {what} are alike, as in a time series or in batches, so about {effect:.1f} of them count as "
+        f"one. {outcome}"
+    ]

@@ -1,0 +1,66 @@
+"""A GEV fit to the extremes of blocks, which answers questions in the data's own sign with either kind of interval."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from tailcore._common import intervals
+from tailcore._common.result import Quantity
+from tailcore._common.tails import Flip
+from tailcore._common.ties import untied
+from tailcore.distributions import profile
+from tailcore.distributions.gev import Gev
+from tailcore.distributions.laws import shrink
+from tailcore.extremes.excesses import SecondOpinion, guarded_drop, level_excess
+from tailcore.extremes.levels import ReturnLevel, chance_of
+
+_SECOND_FROM = 120  # blocks; with fewer, the sampling error outweighs any bias
+
+
+def _chance(variate: float) -> float:
+    return -math.expm1(-math.exp(-max(variate, -9)))
+
+
+@dataclass(frozen=True, eq=False)
+class BlockLevels:
+    """`fit` is to the negated values in the lower tail. `effect` is the design effect of the blocks' order."""
+
+    fit: Gev
+    flip: Flip
+    confidence: float
+    guarded: bool
+    effect: float
+
+    def parameter(self, function: profile.Function) -> Quantity:
+        """A function of the location, scale and shape, in the upper tail's terms."""
+        if not self.guarded:
+            return self.fit.quantity(function, profile.half_deviance(self.confidence))
+        q = self.fit.quantity(function, guarded_drop(self.confidence, self.fit.maxima.size, self.effect))
+        return intervals.inflated(q, self.effect)
+
+    @cached_property
+    def _second(self) -> SecondOpinion:
+        n = self.fit.maxima.size
+        return SecondOpinion(
+            untied(self.fit.maxima), n // 3 if n >= _SECOND_FROM else 0, n, self.confidence, self.effect
+        )
+
+    def _level(self, variate: float) -> Quantity:
+        """The level with the reduced variate −log(−log p)."""
+        q = self.parameter(lambda location, scale, shape: location + level_excess(shape, scale, variate))
+        if not self.guarded:
+            return q
+        chance, (lower, upper) = _chance(variate), intervals.limits(q)
+        others = self._second.limits(level_excess, chance)
+        if math.isinf(upper - lower):  # the likelihood is irregular or flat
+            ranks = intervals.rank_limits(self.fit.maxima, 1 - chance, (1 - self.confidence) / 2, self.effect)
+            most = min([ranks[1], *(limit for _, limit in others)])
+            q = intervals.between(q, ranks[0] if math.isinf(lower) else lower, most if math.isinf(upper) else upper)
+        return intervals.joined(q, *others)
+
+    def return_level(self, period: float) -> ReturnLevel:
+        return ReturnLevel(**vars(self.flip.quantity(self._level(-math.log(-math.log1p(-1 / period))))), period=period)
+
+    def chance(self, value: float) -> Quantity:
+        (location, scale, shape), value = self.fit.parameters, self.flip.values(value)
+        return chance_of(value, float(shrink(shape, (value - location) / scale)), self._level, _chance, -3.5)

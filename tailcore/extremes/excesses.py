@@ -1,0 +1,129 @@
+"""A GPD over one threshold, with either kind of interval. docs/intervals.md has the reasons behind the guarded one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tailcore._common import intervals
+from tailcore._common.arrays import Array
+from tailcore._common.result import Quantity
+from tailcore._common.ties import rounding_step, untied
+from tailcore.distributions import profile
+from tailcore.distributions.gpd import Gpd
+from tailcore.distributions.laws import IRREGULAR, growth
+from tailcore.distributions.pareto_region import Region
+
+Measure = Callable[[Any, Any, Any], Any]  # an excess, from a shape, a scale and a log rarity
+_FEWEST_OUTER = 12
+SMALL = 4.0
+
+
+def level_excess(shape: Any, scale: Any, log_rarity: Any) -> Any:
+    return scale * growth(shape, log_rarity)
+
+
+def mean_excess_beyond(shape: Any, scale: Any, log_rarity: Any) -> Any:
+    return np.where(shape < 1, scale * (1 + growth(shape, log_rarity)) / (1 - shape), np.inf)
+
+
+def guarded_drop(confidence: float, count: int, effect: float) -> float:
+    """The profile's cut-off for `count` values, of which `effect` count as one, with a Bartlett-type correction."""
+    return profile.half_deviance(confidence) * effect * (1 + SMALL * effect / count)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    u: float
+    region: Region
+
+    def range(self, measure: Measure, chance: float) -> tuple[float, float]:
+        return self.region.range(lambda shape, scale, share: self.u + measure(shape, scale, np.log(share / chance)))
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOpinion:
+    """Limits from the `count` largest of `total` values alone, which a misfit further in cannot bias.
+
+    A bias lies to one side, so each limit may spend the whole chance of failing.
+    """
+
+    top: Array  # rising, untied, and more than `count`
+    count: int
+    total: int
+    confidence: float
+    effect: float
+
+    @cached_property
+    def _fitted(self) -> _Fitted:
+        u, drop = float(self.top[-self.count - 1]), profile.half_deviance(max(2 * self.confidence - 1, 0.01))
+        return _Fitted(u, Region.of(Gpd.fit(self.top[-self.count :] - u), self.total, drop * self.effect))
+
+    def limits(self, measure: Measure, chance: float) -> list[tuple[float, float]]:
+        """For what lies beyond with this chance: by a fit, or where it is no rarer than most of these, by counting."""
+        if self.count < _FEWEST_OUTER:
+            return []
+        if chance * self.total < self.count / 2:
+            return [self._fitted.range(measure, chance)]
+        if measure is not level_excess:
+            return []
+        miss = min(1 - self.confidence, 0.5)
+        return [intervals.rank_limits(self.top, 1 - chance, miss, self.effect, self.total)]
+
+
+def outer_count(count: int, total: int) -> int:
+    return int(min(count / 3, total ** (2 / 3) / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Excesses:
+    """The values or peaks beyond `u`, out of `total` rows. `effect` is the design effect of their order."""
+
+    u: float
+    fit: Gpd
+    total: int
+    confidence: float
+    guarded: bool
+    effect: float
+
+    @property
+    def count(self) -> int:
+        return self.fit.y.size
+
+    @cached_property
+    def _guards(self) -> tuple[_Fitted, SecondOpinion]:
+        """Rounded values are spread over their cells, and the threshold moves to the edge of the first cell."""
+        u, fit, y = self.u, self.fit, untied(self.fit.y + self.u)
+        if step := rounding_step(self.fit.y):
+            u = min(self.u + self.fit.y[0] - step / 2, y[0] - step / (2 * self.count))
+            fit = Gpd.fit(y - u)
+        region = Region.of(fit, self.total, guarded_drop(self.confidence, self.count, self.effect))
+        count = outer_count(self.count, self.total)
+        return _Fitted(u, region), SecondOpinion(y, count, self.total, self.confidence, self.effect)
+
+    def parameter(self, function: profile.Function) -> Quantity:
+        """A function of the shape and scale, which belong to this threshold."""
+        if self.guarded:
+            drop = guarded_drop(self.confidence, self.count, self.effect)
+            return intervals.inflated(self.fit.quantity(function, drop), self.effect)
+        return self.fit.quantity(function, profile.half_deviance(self.confidence))
+
+    def beyond(self, measure: Measure, log_rarity: float) -> Quantity:
+        """The level that one in exp(`log_rarity`) of these exceeds, or the mean beyond it."""
+
+        def function(shape: Any, scale: Any) -> Any:
+            return self.u + measure(shape, scale, log_rarity)
+
+        if not self.guarded:
+            return self.parameter(function)
+        fit, chance, (own, second) = self.fit, self.count / self.total * math.exp(-log_rarity), self._guards
+        if se := profile.standard_error(fit, function) if fit.shape > IRREGULAR else None:
+            slope = (
+                measure(fit.shape, fit.scale, log_rarity + 1e-6) - measure(fit.shape, fit.scale, log_rarity)
+            ) / 1e-6
+            se = math.hypot(se, slope * math.sqrt(1 / self.count - 1 / self.total))
+        found = intervals.between(Quantity(float(function(fit.shape, fit.scale)), se=se), *own.range(measure, chance))
+        return intervals.inflated(intervals.joined(found, *second.limits(measure, chance)), self.effect)
