@@ -261,7 +261,7 @@ class Live {
     this.slider.setAttribute("aria-label", data.label);
     this.part("control").title = data.help;
     this.part("label").textContent = data.label;
-    for (const name of ["title", "unit"]) this.part(name).textContent = data.answer[name];
+    for (const name of ["title", "unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
     this.part("charts").replaceChildren();
     this.part("charts").dataset.count = data.charts.length;
     this.panels = data.charts.map((chart) => new Panel(chart, this.part("charts"), data.values.length));
@@ -274,8 +274,8 @@ class Live {
     const settled = position === data.position && !this.busy;
     this.root.classList.toggle("tc-moving", !settled);
     this.part("value").textContent = settled ? data.answer.value : data.headlines[position];
-    this.part("interval").textContent = settled ? data.answer.interval : "The interval follows when you let go.";
-    this.part("meaning").textContent = data.answer.meaning;
+    const interval = settled ? data.answer.interval : data.intervals[position];
+    this.part("interval").textContent = interval || "The interval follows when you let go.";
     this.part("position").textContent = data.labels[position];
     this.slider.setAttribute("aria-valuetext", data.labels[position]);
     for (const panel of this.panels) panel.draw(position, everything);

@@ -9,5 +9,6 @@ with page.body():
     page.answer()
     display.notes(page.run.notes)
     page.show(block_maxima.LEVELS)
+    page.offer_check()
     display.table(page.run.result.to_frame())
     page.show(block_maxima.CHECKS)

@@ -12,6 +12,7 @@ with page.body():
     run = page.run
     display.notes(run.notes)
     display.caption(lower_tail.RECOMMENDATION)
+    page.offer_check()
 
     page.heading(lower_tail.RIVALS)
     rivals, (left, right) = run.get(lower_tail.RIVALS), st.columns([6, 5], gap="medium")

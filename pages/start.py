@@ -14,7 +14,7 @@ for topic in dict.fromkeys(entry.topic for entry in CATALOGUE.values()):
     for column, (name, entry) in zip(st.columns(len(cards), border=True), cards.items(), strict=True):
         column.page_link(page_of(name), label=f"**{entry.question}**", icon=":material/arrow_forward:")
         column.markdown(entry.summary)
-st.subheader("Teaching? Six short lessons, on simulated data where the truth is known", anchor=False)
+st.subheader("Teaching? Seven short lessons, on simulated data where the truth is known", anchor=False)
 with st.container(horizontal=True, border=True, gap="medium"):
     for name, title in LESSONS.items():
         st.page_link(page_of("study"), label=title, icon=":material/school:", query_params={"lesson": name})

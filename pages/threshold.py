@@ -14,6 +14,7 @@ with page.body():
     page.answer(threshold.LIVE)
     run = page.run
     display.notes(run.notes)
+    page.offer_check()
     page.heading(threshold.LEVELS)
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -24,5 +25,7 @@ with page.body():
     with page.places["main"], st.container(width="content", gap="xxsmall"):
         display.caption("Suggested thresholds")
         with st.container(horizontal=True, gap="small"):
+            help = "EQD, among the thresholds in the tail that pass the test of fit."
+            st.button("Automatic", on_click=page.set, kwargs={"threshold": "auto"}, help=help)
             for name, value in run.get(threshold.SUGGESTIONS).items():
                 st.button(f"{name}: {show(value, 3)}", on_click=page.set, kwargs={"threshold": value}, help=RULES[name])

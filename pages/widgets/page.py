@@ -104,6 +104,22 @@ class Page(Controls):
         display.charts(content.charts, section.across)
         display.notes(content.notes)
 
+    def offer_check(self) -> None:
+        """The button that simulates the headline's interval. What it found stays until a setting changes."""
+        if not (section := self.analysis.check):
+            return
+        asked = section.key(self.run), self.dataset.key
+        help = "Repeats your analysis on samples from several tails that fit your data. It takes about ten seconds."
+        if st.button(section.title, icon=":material/fact_check:", help=help):
+            st.session_state["checked"] = asked
+        if st.session_state.get("checked") == asked:
+            content, (left, right) = self.run.get(section), st.columns(2, gap="medium")
+            with left:
+                display.chart(*content.charts)
+            with right:
+                display.tables(content.tables)
+                display.notes(content.notes)
+
     def _offer_returns(self) -> None:
         """One click from prices to returns, where the data look like prices."""
         data, transform = self.dataset, self.analysis.measurements.returns

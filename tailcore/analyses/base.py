@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from tailcore._common.errors import TailcoreError
+from tailcore._common.intervals import GUARDED
 from tailcore._common.result import Quantity, Result
 from tailcore._common.text import percent, show
 from tailcore.analyses import CATALOGUE
@@ -23,13 +24,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Answer:
-    """The headline: what was estimated, its value, how sure it is, and what it means."""
+    """The headline: what was estimated, its value, how sure it is, what it means, and what the interval allows for."""
 
     title: str
     value: str
     unit: str
     interval: str
     meaning: str
+    allows: str = ""
 
 
 @dataclass(frozen=True)
@@ -99,11 +101,12 @@ class Chance:
     """What replay needs to know of the random numbers; each function takes a saved analysis's results.
 
     `pinned` also takes its settings, and gives those that repeat a choice made at random. `least_errors` gives, by
-    key, the simulation error of a count that seldom changes.
+    key, the simulation error of a count that seldom changes. `fitted` gives the keys that sound simulated, and are not.
     """
 
     pinned: Callable[[Mapping[str, Any], Mapping[str, Any]], dict[str, Any]] = lambda results, settings: {}
     least_errors: Callable[[Mapping[str, Any]], dict[str, float]] = lambda results: {}
+    fitted: Callable[[Mapping[str, Any]], tuple[str, ...]] = lambda results: ()
 
 
 def result_table(run: Run) -> dict[str, pd.DataFrame]:
@@ -127,6 +130,7 @@ class Analysis:
     references: Sequence[str]
     compute: Callable[[Run], Result] | None = None  # the function in stages, where one is worth keeping
     chance: Chance = Chance()
+    check: Section | None = None  # a simulation of the headline's interval, which only the page offers
 
     @property
     def title(self) -> str:
@@ -164,10 +168,20 @@ class Analysis:
 
 
 def interval_text(
-    quantity: Quantity, confidence: float, kind: str = "interval", digits: int = 5, se: str = "standard error"
+    quantity: Quantity, run: Run, textbook: str, digits: int = 5, se: str = "standard error", rough: bool = False
 ) -> str:
+    """`textbook` names the model interval. `rough` limits stand in while a slider moves."""
+    guarded = run.settings["interval"] == GUARDED
     if quantity.lower is None and quantity.upper is None:
         return "No interval"
     lower, upper = ("no limit" if x is None else show(x, digits) for x in (quantity.lower, quantity.upper))
     error = "" if quantity.se is None else f" · {se} {show(quantity.se, 3)}"
-    return f"{percent(confidence)} {kind} {lower} to {upper}{error}"
+    kind = f"{percent(run.settings['confidence'])} {'guarded' if guarded else textbook} interval"
+    return f"{kind} {'about ' * rough}{lower} to {upper}{error}"
+
+
+def allows(run: Run, guarded: str, model: str) -> str:
+    """One line: what the guarded interval allows for, or what the model interval assumes."""
+    if run.settings["interval"] == GUARDED:
+        return f"The interval allows for {guarded}."
+    return f"This textbook interval assumes {model}."

@@ -1,5 +1,6 @@
 """The design-value review."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ from tailcore.analyses import references
 from tailcore.analyses.base import Analysis, Answer, Content, Section
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
+    INTERVAL,
     REPLICATES,
     SEED,
     Choice,
@@ -213,6 +215,7 @@ SETTINGS = (
     Setting("data_confidence_factor", "Data confidence factor", _ROUTE, Number(), place="factors", blank="None"),
     Setting("reliability_factor", "Reliability normalisation factor", _ROUTE, Number(), place="factors", blank="None"),
     Setting("r", "Uncensored share r", "For the censored Weibull fit.", Number(0.05), blank="0.1"),
+    replace(INTERVAL, help="Guarded makes the censored bound allow for rounding and serial dependence too."),
     REPLICATES,
     SEED,
 )

@@ -1,41 +1,44 @@
 """The lower-tail analysis."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
-from tailcore._common.result import quantity_frame
+from tailcore._common.arrays import Array
+from tailcore._common.curve import Curve
+from tailcore._common.intervals import GUARDED
+from tailcore._common.result import Quantity, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import percent, percentile, show
-from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, interval_text
+from tailcore.analyses import checking, references
+from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, allows, interval_text
 from tailcore.analyses.run import Run
-from tailcore.analyses.settings import CONFIDENCE, REPLICATES, SEED, TAIL, Choice, Number, Numbers, Setting
+from tailcore.analyses.settings import CONFIDENCE, INTERVAL, REPLICATES, SEED, TAIL, Choice, Number, Numbers, Setting
 from tailcore.censoring import explore
 from tailcore.censoring.explore import Rival
 from tailcore.censoring.model import FAMILIES
-from tailcore.censoring.quantile import CensoredQuantile, censored_quantile
+from tailcore.censoring.quantile import CensoredQuantile, censored_quantile, guarded_quantile
 from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import COLOURS, Chart
 
 RECOMMENDATION = (
-    "Recommended for an estimate: Average. In Tailcore's censoring study (the Weibull fit, the 5th percentile of 300 "
-    "values, eight simulated strength models) it had the lowest error of the rules overall, and beat the empirical "
-    "quantile on every model. For the 1st percentile of 300 or 500 values BAC did better, and the average lost to "
-    "the empirical quantile on several models."
+    "For a 5th percentile, Average had the lowest error of the rules in simulation, and beat the empirical quantile on "
+    "every model. For a 1st percentile, give it the candidates 0.02 to 0.1, or use BAC."
 )
+_RESAMPLES_IN_CHECK = 400
 
 
 def answer(run: Run) -> Answer:
     result: CensoredQuantile = run.result
     family = FAMILIES[result.family].label
     values = f"the {result.m:,} {'lowest' if result.tail == 'lower' else 'highest'} of {result.n:,} values"
-    fixed = "the interval does not allow for that choice"
     how = {
-        "fixed": f"A {family} fit to {values}; the interval assumes r was set before seeing the data.",
-        "gac": f"A {family} fit to {values}, as chosen by GAC; {fixed}.",
-        "bac": f"A {family} fit to {values}, as chosen by BAC; {fixed}.",
-        "average": f"The mean of {family} fits at r = {', '.join(f'{fit.r:g}' for fit in result.fits)}; "
-        "no r is chosen, and the interval allows for the averaging.",
+        "fixed": f"A {family} fit to {values}.",
+        "gac": f"A {family} fit to {values}, as chosen by GAC.",
+        "bac": f"A {family} fit to {values}, as chosen by BAC.",
+        "average": f"The mean of {family} fits at r = {', '.join(f'{fit.r:g}' for fit in result.fits)}.",
     }[result.method]
     share = percent(Flip.onto("lower", result.tail).level(result.p))
     side = "below" if result.tail == "lower" else "above"
@@ -43,8 +46,13 @@ def answer(run: Run) -> Answer:
         f"{percentile(result.p)} of {run.name()}",
         show(result.quantile.estimate),
         run.unit,
-        interval_text(result.quantile, result.confidence, "bootstrap interval"),
+        interval_text(result.quantile, run, "bootstrap"),
         f"About {share} of the population lies {side} this value. {how}",
+        allows(
+            run,
+            "a small sample, a wrong family, the choice of r, rounding and serial dependence",
+            "a large sample of independent values, the right family, and an r that was set beforehand",
+        ),
     )
 
 
@@ -65,11 +73,14 @@ RULES = Step(
     lambda run: explore.apply_rules(
         run.result, run.settings["span"], run.settings["cutoff"], run.settings["candidates"]
     ),
-    ("r", "method", "confidence"),
+    ("r", "method", "interval", "confidence"),
 )
 PATH = Step(
     lambda run: explore.path_of(run.result),
-    ("r", "method", "candidates", "span", "cutoff", "confidence", "replicates", "seed"),
+    ("r", "method", "candidates", "span", "cutoff", "interval", "confidence", "replicates", "seed"),
+)
+_LIMITS = Step(
+    lambda run: explore.limits_along(run.result, run.get(PATH)), ("r", "method", "candidates", "span", "cutoff")
 )
 
 
@@ -77,14 +88,31 @@ def _live(run: Run) -> Content:
     result, rules = run.result, run.get(RULES)
     path = explore.including(run.get(PATH), result, [result.r, *rules.choices.values()])
     density, paper = explore.density(result, path), explore.paper_along(result, path)
-    return Content(live=figures.live_view(result, path, density, paper, rules, run.label))
+    known = run.get(_LIMITS)
+    known = known | explore.limits_along(result, path.taking(~np.isin(path.sizes, list(known))))
+    along = [known.get(m, Quantity(q)) for m, q in zip(path.sizes, path.estimates, strict=True)]
+    view = figures.live_view(result, path, density, paper, rules, Curve.of(path.r, along), run.label)
+    texts = [interval_text(q, run, "bootstrap", rough=result.interval != GUARDED) if known else "" for q in along]
+    return Content(live=replace(view, intervals=texts))
+
+
+def _check(run: Run) -> Content:
+    def analyse(x: Array, seed: int) -> tuple[Quantity, Quantity]:
+        changes = {"interval": "model", "replicates": _RESAMPLES_IN_CHECK, "seed": seed}
+        fit = censored_quantile(x, **run.settings | changes)
+        return guarded_quantile(fit), fit.quantile
+
+    return checking.content(run, run.dataset.values, run.result.m, run.result.p, analyse)
 
 
 def _rivals(run: Run) -> Content:
     """Other censored fits, and peaks over threshold (POT) on as many values where that reaches the level."""
     result, rows = run.result, explore.compare(run.result)
-    if fit := with_points(run.dataset.values, result.m, result.p, result.tail, result.confidence):
-        rows.insert(-2, Rival("pot", "POT (generalised Pareto)", fit.exceedances, fit.quantiles[0]))
+    if fit := with_points(run.dataset.values, result.m, result.p, result.tail, result.interval, result.confidence):
+        rows.insert(
+            sum(row.name.startswith("Censored") for row in rows),
+            Rival("pot", "POT (generalised Pareto)", fit.exceedances, fit.quantiles[0]),
+        )
     frame = quantity_frame([(row.name, row.quantile) for row in rows], "estimator")
     frame.insert(1, "values fitted", [row.fitted for row in rows])
     return Content([figures.comparison(rows, run.label)], {"Other estimators": frame})
@@ -160,6 +188,7 @@ SETTINGS = (
         flag="--candidate",
         blank="0.1 0.2 0.3 0.4 0.5",
     ),
+    INTERVAL,
     CONFIDENCE,
     REPLICATES,
     SEED,
@@ -175,9 +204,11 @@ ANALYSIS = Analysis(
     tables=tables,
     sections=(LIVE, RIVALS, CHOICE),
     chart=probability_plot,
+    check=Section(_check, ("interval", "replicates"), title=checking.TITLE),
     chance=Chance(
         lambda results, settings: {"candidates": [results["r"]]} if settings["method"] == "bac" else {},
         lambda results: {"failed_replicates": 1},
+        lambda results: ("lower", "upper") if results["interval"] == GUARDED else (),
     ),
     method=(
         "A distribution fitted to all the data is steered by the middle, and can miss the tail. Artificial "
@@ -188,8 +219,10 @@ ANALYSIS = Analysis(
         "and stops where the smooth starts to move. Bootstrap artificial censoring (BAC) takes the candidate r "
         "whose resampled estimates lie closest to the empirical quantile. The average, which is Tailcore's "
         "own, takes the mean of the estimates at all the candidates.",
-        "The interval is the percentile bootstrap, with each resample censored at its own m-th value. It shows "
-        "sampling error, and not the bias of a family that fits the tail badly.",
+        "The guarded interval joins the exact intervals under a light and a heavy tail. Where the sample reaches the "
+        "level, each limit is then held between two order statistics, which bound the percentile whatever the "
+        "distribution. The model interval is the percentile bootstrap, with each resample censored at its own m-th "
+        "value. The test of fit is Anderson and Darling's, on the uncensored values.",
     ),
     references=(references.LIU,),
 )

@@ -8,9 +8,9 @@ import pandas as pd
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percentile, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Step, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Step, allows, interval_text
 from tailcore.analyses.run import Run
-from tailcore.analyses.settings import CONFIDENCE, REPLICATES, SEED, TAIL, Number, Numbers, Row, Setting
+from tailcore.analyses.settings import CONFIDENCE, INTERVAL, REPLICATES, SEED, TAIL, Number, Numbers, Row, Setting
 from tailcore.data.roles import COVARIATES
 from tailcore.figures import regression as figures
 from tailcore.figures.chart import Chart
@@ -32,9 +32,10 @@ def answer(run: Run, term: int = 0) -> Answer:
         f"Tail slope of {name}",
         show(slope.estimate, 4),
         "",
-        interval_text(slope, result.confidence, "bootstrap interval", 4),
+        interval_text(slope, run, "bootstrap", 4),
         f"{cause} {'raises' if slope.estimate >= 0 else 'lowers'} the {result.tail} tail of {run.name()} (levels "
         f"{min(result.tau):g} to {max(result.tau):g}) by {run.amount(abs(slope.estimate), 4)}.{test}",
+        allows(run, "few points in the tail and serial dependence", "independent rows, and many points in the tail"),
     )
 
 
@@ -59,7 +60,9 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
 
 
 _FIT = Step(lambda run: tail_regression(**run.inputs, **run.settings | {"at": None}), ("at",))
-_PATHS = Step(lambda run: explore.slope_path(run.result), ("at", "confidence", "replicates", "splits", "seed"))
+_PATHS = Step(
+    lambda run: explore.slope_path(run.result), ("at", "interval", "confidence", "replicates", "splits", "seed")
+)
 
 
 def _compute(run: Run) -> TailRegression:
@@ -100,6 +103,7 @@ SETTINGS = (
     ),
     Setting("at", "Predict at", "Where to predict the quantiles.", Row(), place="prediction", follows=("data",)),
     Setting("splits", "Cross-validation splits", "Random halvings; 0 for none.", Number(50), blank="Automatic"),
+    INTERVAL,
     CONFIDENCE,
     REPLICATES,
     SEED,
@@ -126,7 +130,8 @@ ANALYSIS = Analysis(
         "quantiles (CRQ) minimises the sum of their losses. Their optimally weighted forms are OWQAE, the headline, "
         "and the one-step OWCRQ; WCRQ+ keeps its weights from going negative. The weights depend on the tail's shape "
         "ξ, which is estimated from the residuals beyond the 5% plane.",
-        "Intervals come from resampling whole rows, which assumes that they are independent. The cross-validated error "
+        "The model interval comes from resampling whole rows. The guarded one is wider where neighbouring residuals "
+        "are alike, and a guarded prediction takes in the level's own fit. The cross-validated error "
         "fits a random half and sums the quantile loss over the other: lower is better.",
     ),
     references=(references.WANG,),

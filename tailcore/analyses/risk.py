@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import pandas as pd
 
+from tailcore._common.intervals import limits
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percent, plural, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Chance, Content, Measurements, Section, Step
+from tailcore.analyses.base import Analysis, Answer, Chance, Content, Measurements, Section, Step, allows, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
+    CONFIDENCE,
     DRAWS,
+    INTERVAL,
     SEED,
     Choice,
     Context,
@@ -39,16 +42,27 @@ def answer(run: Run) -> Answer:
         f"{percent(round(1 - var.p, 12))} Value-at-Risk (VaR), {plural(result.horizon, 'step')} ahead",
         show(var.estimate, 4),
         run.unit,
-        f"Expected Shortfall (ES) {run.amount(es.estimate, 4)} · numerical errors {show(var.se, 2)} and "
-        f"{show(es.se, 2)}",
-        f"There is a {percent(var.p)} chance that {span} falls below the VaR, and the ES is its mean if it does. From "
-        f"the {POSTERIORS[result.posterior].lower()} posterior of the model {models.load(result.model).label}.",
+        interval_text(var, run, "posterior", 3, "numerical error"),
+        f"There is a {percent(var.p)} chance that {span} falls below the VaR. If it does, its mean is the Expected "
+        f"Shortfall (ES), {run.amount(es.estimate, 4)} ({' to '.join(show(x, 3) for x in limits(es))}). From the "
+        f"{POSTERIORS[result.posterior].lower()} posterior of the model {models.load(result.model).label}.",
+        allows(
+            run,
+            "the unknown parameters and for shocks with another tail, but not for a change of regime",
+            "that the model is right",
+        ),
     )
+
+
+def forecast_table(result: RiskForecast) -> pd.DataFrame:
+    measures = ("VaR", result.value_at_risk), ("ES", result.expected_shortfall)
+    frame = quantity_frame((f"{percent(round(1 - q.p, 12))} {name}", q) for name, levels in measures for q in levels)
+    return frame.rename(columns={"se": "numerical error"})
 
 
 def tables(run: Run) -> dict[str, pd.DataFrame]:
     result: RiskForecast = run.result
-    found = {"Forecast": result.to_frame(), "Parameters": quantity_frame(result.parameters.items(), "parameter")}
+    found = {"Forecast": forecast_table(result), "Parameters": quantity_frame(result.parameters.items(), "parameter")}
     if test := result.backtest:
         found["Backtest"] = pd.DataFrame({"verdict": [test.explanation]})
         found["Diebold-Mariano statistics"] = pd.DataFrame(
@@ -67,7 +81,8 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
     return found
 
 
-_POSTERIORS = Step(lambda run: explore.posteriors(run.result, run.reusing(estimate)), ("in_sample",))
+_KIND = ("interval", "confidence")
+_POSTERIORS = Step(lambda run: explore.posteriors(run.result, run.reusing(estimate)), ("in_sample", *_KIND))
 
 
 def history(result: RiskForecast, label: str) -> Chart:
@@ -102,9 +117,9 @@ def _parameters(run: Run) -> Content:
     )
 
 
-_AHEAD = ("horizon", "estimator")
+_AHEAD = ("horizon", "estimator", *_KIND)
 HISTORY = Section(lambda run: Content([history(run.result, run.label)]), (*_AHEAD, "in_sample"), across=1)
-TAILS = Section(_tails, ("in_sample",))
+TAILS = Section(_tails, _POSTERIORS.ignores)
 BACKTEST = Section(_backtest, _AHEAD, title="Does censoring help, out of sample?", across=1)
 PARAMETERS = Section(_parameters, (*_AHEAD, "in_sample", "p"), title="How the posteriors differ", across=3)
 
@@ -183,6 +198,8 @@ SETTINGS = (
         "Auto is exact at one step, then QERMit, then direct.",
         Choice({name: name for name in ESTIMATORS}),
     ),
+    INTERVAL,
+    CONFIDENCE,
     DRAWS,
     SEED,
 )
@@ -209,7 +226,9 @@ ANALYSIS = Analysis(
         "heteroskedasticity) and GAS (generalised autoregressive score) let the variance follow recent returns.",
         "Draws come from an independence Metropolis-Hastings chain whose proposals are a fitted mixture of Student t "
         "laws (MitISEM). Beyond one step, simulated paths are steered towards losses and weighted (QERMit). Numerical "
-        "errors measure the simulation only; VaR and ES already average over the parameters, and assume the model.",
+        "errors measure the simulation only; VaR and ES average over the parameters. The model interval is the "
+        "range in which the posterior puts their true values, and the guarded one also takes in the tail of the shocks "
+        "that were seen.",
         "The backtest refits on the first part of the series and scores each left-tail forecast of the rest. A "
         "Diebold-Mariano statistic above 1.96 favours the first method named, and below −1.96 the second. Small Kupiec "
         "or Christoffersen p-values mean too many, too few or clustered violations. Historical simulation is the "

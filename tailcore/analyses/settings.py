@@ -121,6 +121,12 @@ CORNER = Setting(
     Choice({"upper": "Both high", "lower": "Both low", "upper-lower": "High, low", "lower-upper": "Low, high"}),
     place="main",
 )
+INTERVAL = Setting(
+    "interval",
+    "Interval",
+    "Guarded allows for small samples, a wrong model and serial dependence. Model is the textbook one, as R gives it.",
+    Choice({"guarded": "Guarded", "model": "Model"}, buttons=True),
+)
 CONFIDENCE = Setting("confidence", "Confidence", "The level of the intervals.", Number())
 REPLICATES = Setting(
     "replicates", "Bootstrap resamples", "More steady the intervals; 0 for none.", Number(100), blank="Automatic"

@@ -1,12 +1,15 @@
 """The stable tail dependence function."""
 
+from dataclasses import replace
+
 from tailcore._common.text import show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Slider, Step, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Slider, Step, allows, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
     CONFIDENCE,
     CORNER,
+    INTERVAL,
     REPLICATES,
     SEED,
     Either,
@@ -14,7 +17,7 @@ from tailcore.analyses.settings import (
     Setting,
     Two,
 )
-from tailcore.dependence.explore import data_cloud
+from tailcore.dependence.explore import data_cloud, function_limits
 from tailcore.dependence.stable import StableTailDependence, all_paths, pickands, stable_tail_dependence
 from tailcore.figures import dependence as figures
 from tailcore.figures.chart import GREY
@@ -27,14 +30,22 @@ def answer(run: Run) -> Answer:
         f"Robust L({a:g}, {b:g}): {' and '.join(run.dataset.selection.columns)}",
         show(result.robust.estimate, 4),
         "",
-        interval_text(result.robust, result.confidence, "bootstrap interval", 4),
+        interval_text(result.robust, run, "bootstrap", 4),
         f"{max(a, b):g} is perfect dependence and {a + b:g} is none. When one is extreme, so is the other about "
-        f"{result.tail_dependence.estimate:.0%} of the time. Robustness needs m well above the number of outliers, "
-        "but the interval does not show the bias that a large m can bring.",
+        f"{result.tail_dependence.estimate:.0%} of the time. Robustness needs m well above the number of outliers.",
+        allows(
+            run, "the bias of a large m, and serial dependence", "independent rows, and that a large m brings no bias"
+        ),
     )
 
 
-_PATHS = Step(lambda run: all_paths(run.result), ("levels", "confidence", "replicates"))
+_PATHS = Step(lambda run: all_paths(run.result), ("levels", "interval", "confidence", "replicates"))
+
+
+def _live(run: Run) -> Content:
+    m, paths = run.get(_PATHS)
+    texts = [interval_text(q, run, "bootstrap", 3, rough=True) for q in function_limits(run.result, m, paths["robust"])]
+    return Content(live=replace(figures.stable_view(run.result, m, paths), intervals=texts))
 
 
 def _directions(run: Run) -> Content:
@@ -45,7 +56,7 @@ def _directions(run: Run) -> Content:
 
 
 LIVE = Section(
-    lambda run: Content(live=figures.stable_view(run.result, *run.get(_PATHS))),
+    _live,
     slider=Slider(
         "Extremes used",
         "Drag, or use the arrow keys. A small m is noisy; a large m is steadier but more biased.",
@@ -89,6 +100,7 @@ SETTINGS = (
         Either({"auto": "Estimate"}, "Set", "Value of τ", 0.1, start=lambda context: 1.0),
     ),
     REPLICATES,
+    INTERVAL,
     CONFIDENCE,
     SEED,
 )
@@ -111,6 +123,7 @@ ANALYSIS = Analysis(
         "Pareto law with a criterion that plays outliers down; α sets how strongly, and τ how fast the bias fades.",
         "Robustness needs m well above the number of outliers, so m starts at half the rows. The method assumes that "
         "the extremes are dependent: where the data look independent, the robust estimate is set to that boundary.",
+        "The model interval is the bootstrap's. The guarded one also takes in a plain count of the far joint extremes.",
     ),
     references=(references.ESCOBAR, references.FOUGERES, references.BEIRLANT),
 )

@@ -1,18 +1,21 @@
 """Tail dependence from censored copulas."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailcore._common.intervals import GUARDED
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percent
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Slider, Step, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Slider, Step, allows, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
     CONFIDENCE,
     CORNER,
+    INTERVAL,
     REPLICATES,
     SEED,
     Setting,
@@ -54,10 +57,15 @@ def answer(run: Run, columns: Columns | None = None, **view: str) -> Answer:
         f"{title}: {' and '.join(pair.columns)}",
         f"{fit.estimate:.3f}",
         "",
-        interval_text(fit, run.settings["confidence"], "bootstrap interval", 3),
+        interval_text(fit, run, "bootstrap", 3),
         f"When {first} is extremely {sides[0]}, {second} is extremely {sides[-1]} about "
         f"{percent(round(fit.estimate, 2))} of the time. From the censored {FAMILIES[pair.best_family]} copula, which "
         "has the least deviance.",
+        allows(
+            run,
+            "few joint extremes, a wrong family and serial dependence, but not for dependence that fades",
+            "independent rows, the right family beyond the level, and dependence that does not fade",
+        ),
     )
 
 
@@ -82,14 +90,16 @@ def _path(pair: Pair) -> explore.LevelPath:
     return explore.level_path(pair, len(set(pair.censor_level)) > 1)
 
 
-_RESAMPLING = ("confidence", "replicates", "seed")
+_RESAMPLING = ("interval", "confidence", "replicates", "seed")
 _PATH = Step(lambda run, columns: _path(_pair(run, columns)), _RESAMPLING)
 
 
 def _live(run: Run, columns: Columns, scale: str) -> Content:
     pair, path = _pair(run, columns), run.get(_PATH, columns=columns)
     joint = explore.joint_tail(pair, path, run.settings["tail"], scale)
-    return Content(live=figures.live_view(pair, path, joint, list(map(run.name, columns))))
+    along = explore.coefficient_limits(pair, path, run.settings["interval"] == GUARDED, run.settings["confidence"])
+    texts = [interval_text(q, run, "bootstrap", 2, rough=True) for q in along]
+    return Content(live=replace(figures.live_view(pair, path, joint, list(map(run.name, columns))), intervals=texts))
 
 
 def _diagnostics(run: Run, columns: Columns, scale: str) -> Content:
@@ -130,7 +140,6 @@ MATRIX = Section(
 )
 LIVE = Section(
     _live,
-    _RESAMPLING,
     slider=Slider(
         "Censoring",
         "Drag, or use the arrow keys. A higher level listens only to the far corner.",
@@ -140,7 +149,7 @@ LIVE = Section(
 )
 DIAGNOSTICS = Section(
     _diagnostics,
-    ("confidence", "replicates"),
+    ("interval", "confidence", "replicates"),
     title="Is the dependence real, and does the model look right?",
     views=_of_strongest,
 )
@@ -156,6 +165,7 @@ SETTINGS = (
         blank="1 − 1/√n",
         follows=("data",),
     ),
+    INTERVAL,
     CONFIDENCE,
     REPLICATES,
     SEED,
@@ -179,8 +189,8 @@ ANALYSIS = Analysis(
         "A censored fit uses the positions of those points, and only the counts in the other three quadrants, so the "
         "copula has to suit the corner alone. The four families are Galambos, Gumbel, Joe and MTCJ "
         "(Mardia-Takahasi-Cook-Johnson, the survival Clayton). Deviances compare within censored or uncensored fits.",
-        "None of these families can tell weak tail dependence from none, so read the χ and χ̄ plots too. The intervals "
-        "rank each resample again, and assume independent rows.",
+        "None of these families can tell weak tail dependence from none, so read the χ and χ̄ plots too. The model "
+        "interval ranks each resample again. The guarded one also takes in a plain count of the far joint extremes.",
     ),
     references=(references.LIU, references.COLES),
 )

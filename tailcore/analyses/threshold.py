@@ -1,14 +1,19 @@
 """The threshold explorer."""
 
+from dataclasses import replace
+
+from tailcore._common.arrays import Array
+from tailcore._common.intervals import GUARDED
+from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
 from tailcore._common.text import percent, percentile, show
-from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, interval_text
+from tailcore.analyses import checking, references
+from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, allows, interval_text
 from tailcore.analyses.run import Run
-from tailcore.analyses.settings import CONFIDENCE, SEED, TAIL, Number, Numbers, Setting
+from tailcore.analyses.settings import CONFIDENCE, INTERVAL, SEED, TAIL, Number, Numbers, Setting
 from tailcore.data.roles import DATE
 from tailcore.extremes import explore
-from tailcore.extremes.peaks import RULES, PeaksOverThreshold, peaks_over_threshold
+from tailcore.extremes.peaks import RULES, PeaksOverThreshold, both_kinds, peaks_over_threshold
 from tailcore.figures import extremes as figures
 from tailcore.figures.chart import Chart
 
@@ -16,28 +21,53 @@ from tailcore.figures.chart import Chart
 def answer(run: Run) -> Answer:
     result: PeaksOverThreshold = run.result
     level, side = result.quantiles[0], "above" if result.tail == "upper" else "below"
-    fitted = f"{result.clusters:,} {'cluster peaks' if result.run_length else 'values'}"
     return Answer(
         f"{percentile(level.p)} of {run.name()}",
         show(level.estimate),
         run.unit,
-        interval_text(level, result.confidence, "profile-likelihood interval"),
+        interval_text(level, run, "profile-likelihood"),
         f"About {percent(round(1 - Flip.onto('upper', result.tail).level(level.p), 14))} of values lie "
-        f"{side} this. A generalised Pareto fit to the {fitted} {side} {run.amount(result.threshold)}; the interval "
-        "takes that threshold as given.",
+        f"{side} this. A generalised Pareto fit to the {result.exceedances:,} values {side} "
+        f"{run.amount(result.threshold)}.",
+        allows(
+            run,
+            "a small sample, the choice of threshold, the uncertain rate of exceedance, rounding and clusters",
+            "independent values, an exact fit beyond a threshold that was set beforehand, and a known rate",
+        ),
     )
 
 
-_ASKED = ("p", "per_year", "return_period", "confidence", "replicates")
-SUGGESTIONS = Step(lambda run: explore.suggestions(run.result), (*_ASKED, "threshold", "run_length"))
-_GRID = Step(lambda run: explore.path_of(run.result), (*_ASKED, "threshold", "seed"))
-_PATH = Step(lambda run: explore.including_own(run.get(_GRID), run.result), _ASKED)
-_EXCESS = Step(lambda run: explore.excess_of(run.result), (*_GRID.ignores, "run_length"))
+_KIND = ("interval", "confidence")
+_ASKED = ("p", "per_year", "return_period", "replicates", "threshold", "run_length")
+SUGGESTIONS = Step(lambda run: explore.suggestions(run.result), (*_ASKED, *_KIND))
+_GRID = Step(lambda run, run_length: explore.path_of(run.result, run_length), (*_ASKED, *_KIND, "seed"))
+_EXCESS = Step(lambda run: explore.excess_of(run.result), _GRID.ignores)
+_LIMITS = Step(lambda run, p: explore.limits_along(run.result, run.get(_GRID, run_length=0), p), (*_ASKED, "seed"))
+
+
+def _path(run: Run, run_length: int) -> explore.ThresholdPath:
+    return explore.including_own(run.get(_GRID, run_length=run_length), run.result, run_length)
 
 
 def _live(run: Run) -> Content:
-    sweep = explore.sweep(run.result, run.get(_PATH))
-    return Content(live=figures.live_view(run.result, sweep, run.get(_EXCESS), run.label))
+    result, level = run.result, run.result.quantiles[0]
+    sweep, known = explore.sweep(result, _path(run, 0)), run.get(_LIMITS, p=level.p) | {result.threshold: level}
+    rough = result.interval == GUARDED and result.design_effect > 1
+    texts = [
+        interval_text(known[u], run, "profile-likelihood", rough=rough) if u in known else "" for u in sweep.thresholds
+    ]
+    return Content(live=replace(figures.live_view(result, sweep, run.get(_EXCESS), run.label), intervals=texts))
+
+
+def _check(run: Run) -> Content:
+    result, p = run.result, run.result.quantiles[0].p
+    same = {"p": [q.p for q in result.quantiles], "per_year": result.per_year, "interval": "model"}
+
+    def analyse(x: Array, seed: int) -> tuple[Quantity, Quantity]:
+        tested = 100 * (run.settings["threshold"] == "auto")
+        return both_kinds(peaks_over_threshold(x, **run.settings | same | {"replicates": tested, "seed": seed}), p)
+
+    return checking.content(run, run.dataset.values, result.exceedances, p, analyse)
 
 
 def return_levels(result: PeaksOverThreshold, label: str) -> Chart:
@@ -48,7 +78,7 @@ def _diagnostics(run: Run) -> Content:
     result, hill = run.result, explore.hill(run.result)
     return Content(
         [
-            *figures.stability(result, explore.stability(result, run.get(_PATH)), run.label),
+            *figures.stability(result, explore.stability(result, _path(run, result.run_length)), run.label),
             *([figures.hill(result, hill)] if hill.x.size else []),
             figures.probabilities(explore.probabilities(result)),
         ]
@@ -64,7 +94,7 @@ LIVE = Section(
     ),
 )
 LEVELS = Section(lambda run: Content([return_levels(run.result, run.label)]), title="Results and diagnostics")
-DIAGNOSTICS = Section(_diagnostics, _ASKED)
+DIAGNOSTICS = Section(_diagnostics, _KIND)
 
 SETTINGS = (
     TAIL,
@@ -84,7 +114,6 @@ SETTINGS = (
         "The tail is fitted to the values beyond it.",
         Number(0.5, RULES),
         place="main",
-        opening=lambda context: explore.opening_threshold(context.dataset.values, context["tail"]),
         follows=("data", "tail"),
     ),
     Setting(
@@ -94,10 +123,11 @@ SETTINGS = (
     Setting(
         "run_length",
         "Run length",
-        "A cluster ends after this many values that do not exceed. 0 fits every exceedance.",
+        "For return levels: a cluster ends after this many values that do not exceed. 0 counts every exceedance.",
         Number(1),
     ),
     Setting("replicates", "Bootstrap samples", "For the Anderson-Darling test; 0 for none.", Number(100)),
+    INTERVAL,
     CONFIDENCE,
     SEED,
 )
@@ -112,8 +142,11 @@ ANALYSIS = Analysis(
     answer=answer,
     sections=(LIVE, LEVELS, DIAGNOSTICS),
     chart=return_levels,
+    check=Section(_check, ("interval",), title=checking.TITLE),
     chance=Chance(
-        lambda results, settings: {"threshold": results["threshold"]} if settings["threshold"] == "auto" else {},
+        lambda results, settings: (
+            {"threshold": results["threshold"]} if settings["threshold"] in ("auto", "eqd") else {}
+        ),
         lambda results: {"anderson_darling_p": 1 / (1 + results["replicates"])},
     ),
     method=(
@@ -121,12 +154,14 @@ ANALYSIS = Analysis(
         "distribution (GPD). Its shape ξ is positive for a heavy tail and negative for one that ends. A threshold too "
         "far in biases the fit; one too far out leaves few values. Pick the innermost at which the charts settle.",
         "The expected quantile discrepancy (EQD) rule takes the threshold whose refitted resamples best match their "
-        "own quantiles. The Reiss-Thomas rule takes the one up to which the shape has varied least.",
-        "Intervals come from the profile likelihood, with the threshold and the rate of exceedance held fixed. "
+        "own quantiles. The automatic threshold is EQD's, among those in the tail that pass the test of fit. The "
+        "Reiss-Thomas rule takes the one up to which the shape has varied least.",
+        "The model interval is the profile likelihood's, with the threshold and the rate of exceedance held fixed. The "
+        "guarded one frees the rate, widens for clusters, and takes in a second opinion from a higher threshold. "
         "Expected shortfall is the mean beyond a percentile. The Anderson-Darling test weighs the fit in the tail; its "
         "p-value comes from refitting simulated samples.",
         "In a time series, extremes come in clusters; the extremal index is about one over their mean size. With a run "
-        "length, only each cluster's peak is fitted, and return levels count clusters.",
+        "length, return levels come from each cluster's peak. Percentiles speak of all values, so they do not move.",
     ),
     references=(references.COLES, references.MURPHY, references.CABRAS, references.FERRO),
 )

@@ -9,11 +9,12 @@ import pandas as pd
 from tailcore._common.errors import TailcoreError
 from tailcore._common.text import percentile, show
 from tailcore.analyses import references
-from tailcore.analyses.base import Analysis, Answer, Content, Section, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Section, allows, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
     CONFIDENCE,
     DRAWS,
+    INTERVAL,
     SEED,
     TAIL,
     Choice,
@@ -36,9 +37,14 @@ def answer(run: Run) -> Answer:
         f"{percentile(level.p)} of {run.name()}",
         show(level.estimate, 4),
         run.unit,
-        interval_text(level, result.confidence, "credible interval", 4, "Monte Carlo error"),
+        interval_text(level, run, "credible", 4, "Monte Carlo error"),
         f"The posterior median, averaged over all thresholds. The tail begins near {run.amount(u.estimate, 3)}, and "
         f"plausibly anywhere from {show(u.lower, 3)} to {show(u.upper, 3)}.",
+        allows(
+            run,
+            "the unknown threshold, a centre or tail that fits badly, and serial dependence",
+            "independent values, and that the centre and the tail both fit",
+        ),
     )
 
 
@@ -86,8 +92,8 @@ def _degrees(run: Run) -> Content:
     return _comparison(run, "Effect of the centre's degree", rows) if rows else Content()
 
 
-THRESHOLDS = Section(_thresholds, ("p", "confidence"), across=3)
-FIT = Section(_fit, ("p", "confidence"), title="Does the model fit?")
+THRESHOLDS = Section(_thresholds, ("p", "interval", "confidence"), across=3)
+FIT = Section(_fit, ("p", "interval", "confidence"), title="Does the model fit?")
 FIXED = Section(_fixed, title="How far does the answer move?")
 DEGREES = Section(_degrees, ("centre",))
 
@@ -129,6 +135,7 @@ SETTINGS = (
     replace(_PRIOR, name="threshold_min", label="Lowest threshold"),
     replace(_PRIOR, name="threshold_max", label="Highest threshold"),
     DRAWS,
+    INTERVAL,
     CONFIDENCE,
     SEED,
 )
@@ -145,7 +152,8 @@ ANALYSIS = Analysis(
     method=(
         "All the values are modelled at once: a centre up to a threshold u, and a generalised Pareto tail beyond it. "
         "The threshold has a uniform prior, and the tail the Jeffreys prior. Extreme percentiles are then averaged "
-        "over every threshold that the data allow, so their intervals include that doubt.",
+        "over every threshold that the data allow, so their intervals include that doubt. The guarded interval also "
+        "takes in a second opinion from the most extreme values alone.",
         "The semiparametric centre (Lindsey's method) makes the log density a polynomial. A higher degree fits more of "
         "the data, which moves the threshold and the far percentiles: compare the degrees before you rely on one.",
         "No Markov chain is used. The posterior of u is tabulated between the observations, and the other parameters "

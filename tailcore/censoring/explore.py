@@ -8,14 +8,18 @@ import numpy as np
 from scipy.special import bdtr
 
 from tailcore._common.arrays import Array, padded, thin
-from tailcore._common.curve import Points
+from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
+from tailcore._common.intervals import GUARDED, between, rank_limits
 from tailcore._common.resampling import affordable, summarise
 from tailcore._common.result import Quantity
+from tailcore._common.ties import untied
 from tailcore.censoring import choice
 from tailcore.censoring.model import FAMILIES, FEWEST_UNCENSORED, CensoredModel, empirical_quantile, uncensored_count
-from tailcore.censoring.quantile import CensoredQuantile, candidate_shares, censored_quantile, checked_sizes
+from tailcore.censoring.quantile import CensoredQuantile, candidate_shares, censored_quantile, checked_sizes, guard_of
 from tailcore.distributions.laws import GUMBEL
+
+_MOST_RESAMPLED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,9 @@ class CensoringPath:
     parameters: Array
     estimates: Array
 
+    def taking(self, rows: Array) -> "CensoringPath":
+        return CensoringPath(**{name: array[rows] for name, array in vars(self).items()})
+
 
 def censoring_path(model: CensoredModel, p: float) -> CensoringPath:
     """Fits at r = 0.01, 0.02, … 1."""
@@ -35,7 +42,10 @@ def censoring_path(model: CensoredModel, p: float) -> CensoringPath:
 
 def _fitted(model: CensoredModel, p: float, r: Array) -> CensoringPath:
     sizes = np.array([uncensored_count(share, model.n) for share in r])
-    r, sizes = r[sizes >= FEWEST_UNCENSORED], sizes[sizes >= FEWEST_UNCENSORED]
+    possible = (sizes >= FEWEST_UNCENSORED) & (sizes <= model.usable)
+    r, sizes = r[possible], sizes[possible]
+    if not r.size:
+        return CensoringPath(r, sizes, np.empty((0, 2)), r)
     theta = model.fit(sizes)
     estimates = model.quantile(theta, p)
     good = np.isfinite(estimates)
@@ -44,6 +54,27 @@ def _fitted(model: CensoredModel, p: float, r: Array) -> CensoringPath:
 
 def path_of(result: CensoredQuantile) -> CensoringPath:
     return censoring_path(result._model, result.p)
+
+
+def limits_along(result: CensoredQuantile, path: CensoringPath) -> dict[int, Quantity]:
+    """The interval for each m of the path. The model's is rough: a short bootstrap at a few m, interpolated."""
+    sizes, estimates = path.sizes.tolist(), path.estimates.tolist()
+    if not result.replicates or not sizes:
+        return {}
+    if result.interval == GUARDED:
+        guard = guard_of(result)
+        return {m: guard.around(Quantity(q), m) for m, q in dict(zip(sizes, estimates, strict=True)).items()}
+    if result.n > _MOST_RESAMPLED:
+        return {}
+    knots = np.unique(np.geomspace(1, len(sizes), 12).round().astype(int) - 1)
+    draws = result._model.resampled_quantiles(path.sizes[knots], result.p, 200, result.seed)
+    found = Curve.of(
+        knots, [summarise(0, d - estimates[k], result.confidence) for k, d in zip(knots, draws.T, strict=True)]
+    )
+    lower, upper = (
+        path.estimates + np.interp(path.sizes, path.sizes[knots], gaps) for gaps in (found.lower, found.upper)
+    )
+    return {m: Quantity(q, a, b) for m, q, a, b in zip(sizes, estimates, lower, upper, strict=True) if a <= b}
 
 
 def including(path: CensoringPath, result: CensoredQuantile, shares: Sequence[float]) -> CensoringPath:
@@ -171,17 +202,29 @@ def compare(result: CensoredQuantile) -> list[Rival]:
                     candidates=shares,
                     family=name,
                     tail=result.tail,
+                    interval=result.interval,
                     confidence=result.confidence,
                     replicates=result.replicates,
                     seed=result.seed,
                 )
             )
             rows.append(Rival(name, f"Censored {family.label}", other.m, other.quantile))
-    everything = np.array([model.n])
-    estimate = float(model.quantile(model.fit(everything)[0], p))
-    draws = model.resampled_quantiles(everything, p, affordable(1000, model.n), result.seed)
-    rows.append(
-        Rival(model.name, f"Uncensored {model.family.label}", model.n, summarise(estimate, draws, result.confidence))
-    )
-    rows.append(Rival("empirical", "Empirical quantile", model.n, empirical_interval(model.x, p, result.confidence)))
+    guard, guarded = guard_of(result), result.interval == GUARDED
+    if model.usable == model.n:
+        everything = np.array([model.n])
+        estimate = float(model.quantile(model.fit(everything)[0], p))
+        draws = model.resampled_quantiles(everything, p, affordable(1000, model.n), result.seed)
+        whole = summarise(estimate, draws, result.confidence)
+        rows.append(
+            Rival(
+                model.name,
+                f"Uncensored {model.family.label}",
+                model.n,
+                guard.around(whole, model.n) if guarded else whole,
+            )
+        )
+    counted = empirical_interval(model.x, p, result.confidence)
+    if guarded:
+        counted = between(counted, *rank_limits(untied(np.sort(model.x)), p, guard.miss, guard.effect))
+    rows.append(Rival("empirical", "Empirical quantile", model.n, counted))
     return rows

@@ -1,18 +1,23 @@
 """What the two dependence pages show around a result."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from tailcore._common.arrays import Array
 from tailcore._common.curve import Curve, Points
+from tailcore._common.intervals import GUARDED
+from tailcore._common.result import Quantity
 from tailcore._common.threads import spread
 from tailcore.dependence.copulas import FAMILIES, Quadrants
+from tailcore.dependence.guard import Guard, clipped
 from tailcore.dependence.margins import chi_curves
 from tailcore.dependence.models import copula_sample
 from tailcore.dependence.pairs import Pair, estimates, nonparametric
 from tailcore.dependence.plane import Cloud, Plane
-from tailcore.dependence.stable import StableTailDependence
+from tailcore.dependence.stable import StableTailDependence, guard_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,3 +79,25 @@ def fitted_cloud(pair: Pair, corner: str, scale: str, seed: int) -> Cloud:
     delta = pair.censored[pair.best_family].delta
     ranks = copula_sample(pair.best_family, delta, min(pair.n, 100_000), np.random.default_rng(seed))
     return Plane(pair._margins, corner, scale).cloud(ranks)
+
+
+def _rough(q: Quantity, estimate: float, variance: float, confidence: float) -> Quantity:
+    """The model interval of an estimate whose variance is so many times that of `q`."""
+    reach = (q.se or 0) * math.sqrt(variance) * special.ndtri((1 + confidence) / 2)
+    return Quantity(estimate) if q.se is None else Quantity(estimate, estimate - reach, estimate + reach)
+
+
+def coefficient_limits(pair: Pair, path: LevelPath, guarded: bool, confidence: float) -> list[Quantity]:
+    """Rough intervals at each level: the bootstrap's standard error, scaled by the number of extremes."""
+    guard = Guard(pair._margins, confidence, pair.design_effect if guarded else 1)
+    variances = (1 - pair.censor_level[0]) / (1 - path.t_u) / guard.effect
+    rough = [_rough(pair.censored[pair.best_family], *at, confidence) for at in zip(path.best, variances, strict=True)]
+    return [guard.coefficient(q) if guarded else clipped(q, 0, 1) for q in rough]
+
+
+def function_limits(result: StableTailDependence, m: Array, estimates: Array) -> list[Quantity]:
+    """The same for L at each m."""
+    guard, guarded, (a, b) = guard_of(result), result.interval == GUARDED, result.at
+    variances = result.m / m / (guard.effect if guarded else 1)
+    rough = [_rough(result.robust, *at, result.confidence) for at in zip(estimates, variances, strict=True)]
+    return [guard.function(q, a, b) if guarded else clipped(q, max(a, b), a + b) for q in rough]

@@ -1,7 +1,7 @@
 """What a guarded interval adds to the bootstrap of independent pairs. docs/intervals.md has the reasons."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -13,7 +13,6 @@ from tailcore._common.result import Quantity
 from tailcore.dependence.margins import Margin
 
 Q = TypeVar("Q", bound=Quantity)
-FAR = 1.0
 
 
 def design_effect(u: Array, v: Array) -> float:
@@ -26,38 +25,48 @@ def design_effect(u: Array, v: Array) -> float:
     return serial.design_effect(first * second - share * (first + second) / 2, first + second)
 
 
+def clipped(q: Q, least: float, most: float) -> Q:
+    return q if q.lower is None or q.upper is None else intervals.between(q, max(q.lower, least), min(q.upper, most))
+
+
 @dataclass(frozen=True, eq=False)
 class Guard:
     margins: tuple[Margin, Margin]
     confidence: float
     effect: float
+    _known: dict[tuple[float, float], tuple[float, float]] = field(default_factory=dict)
 
     def _counted(self, a: float, b: float) -> tuple[float, float]:
-        """Limits on a + b − L(a, b), from the rows that are in both far tails.
+        if (a, b) not in self._known:
+            self._known[a, b] = self._count(a, b)
+        return self._known[a, b]
 
-        At any level the share of joint extremes tends to lie above its limit, so the lower one counts further out.
+    def _count(self, a: float, b: float) -> tuple[float, float]:
+        """Limits on a + b − L(a, b), from the share of one column's far tail that lies in the other's.
+
+        That share tends to lie above its limit. So the lower limit is carried on from the middle of the data to the
+        end, as if the gap closed with the root of the tail's size, as slowly as for a Student t with 4 degrees.
         """
         (first, second), n = (margin.uniform() for margin in self.margins), self.margins[0].codes.size
 
-        def limit(count: float, chance: float) -> float:
-            unit = min(count / min(a, b), n / 2 / max(a, b)) / n
+        def counted(unit: float) -> tuple[float, float]:
             beyond = first > 1 - unit * a, second > 1 - unit * b
-            if not (trials := float(min(map(np.sum, beyond)))):
-                return 0.0 if chance < 0.5 else 1.0
-            share = float(np.sum(beyond[0] & beyond[1])) / trials
-            size = trials / (1 - share / 2) / self.effect  # ranks fix the margins, which steadies the share
-            if share == (chance > 0.5):
-                return share
-            return float(special.betaincinv(size * share + 0.5, size * (1 - share) + 0.5, chance))
+            trials = float(min(map(np.sum, beyond)))
+            return float(np.sum(beyond[0] & beyond[1])) / max(trials, 1), trials
 
-        miss = min(1 - self.confidence, 0.5)
-        return min(a, b) * limit(FAR * math.sqrt(n), miss / 2), min(a, b) * limit(2 * math.sqrt(n), 1 - miss)
+        middle = 0.5 / max(a, b)
+        far = min(2 / math.sqrt(n) / min(a, b), middle / 3)
+        (share, trials), miss = counted(far), min(1 - self.confidence, 0.5)
+        size = trials / (1 - share / 2) / self.effect  # ranks fix the margins, which steadies the share
+        lower, upper = special.betaincinv(size * share + 0.5, size * (1 - share) + 0.5, [miss, 1 - miss])
+        lower -= max(counted(middle)[0] - lower, 0) / (math.sqrt(middle / far) - 1)
+        return min(a, b) * max(float(lower), 0), min(a, b) * (float(upper) if share < 1 else 1)
 
     def _around(self, q: Q, counted: tuple[float, float], least: float, most: float) -> Q:
         if q.lower is None:
             return q
-        lower, upper = intervals.limits(intervals.joined(intervals.widened(q, self.effect), counted))
-        return intervals.inflated(intervals.between(q, max(lower, least), min(upper, most)), self.effect)
+        q = intervals.joined(intervals.widened(q, self.effect), counted)
+        return intervals.inflated(clipped(q, least, most), self.effect)
 
     def coefficient(self, q: Q) -> Q:
         """An estimate of λ."""

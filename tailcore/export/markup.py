@@ -14,7 +14,8 @@ def answer_html(answer: Answer) -> str:
         return f'<{tag} class="tc-{name}">{escape(getattr(answer, name))}</{tag}>'
 
     left = f"{part('div', 'title')}{part('span', 'value')} {part('span', 'unit')}"
-    return f'<div class="tc-answer"><div>{left}</div><div>{part("div", "interval")}{part("div", "meaning")}</div></div>'
+    right = "".join(part("div", name) for name in ("interval", "meaning", "allows"))
+    return f'<div class="tc-answer"><div>{left}</div><div>{right}</div></div>'
 
 
 def heading_html(chart: Chart | Heatmap) -> str:

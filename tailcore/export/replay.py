@@ -1,7 +1,6 @@
 """Recomputes a saved analysis, and judges whether it came out the same. See docs/saved-analyses.md."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -70,7 +69,7 @@ def replay(saved: Saved, store: Store | None = None) -> Replay:
     def sort(run: Run) -> tuple[list[Difference], list[Difference]]:
         """The differences that a correction explains, and the others."""
         found = list(_differences((), saved.results, results(run), tolerance))
-        fixed = [item for item in found if any(re.match(fix.paths, item.where) for fix in known)]
+        fixed = [item for item in found if any(fix.explains(item.where, item.now) for fix in known)]
         return fixed, [item for item in found if item not in fixed]
 
     (corrected, others), simulated, why = sort(run), list[Difference](), []
@@ -97,7 +96,7 @@ def _judged(
 ) -> Replay:
     lines = []
     for fix in known:
-        if changed := [str(item) for item in corrected if re.match(fix.paths, item.where)]:
+        if changed := [str(item) for item in corrected if fix.explains(item.where, item.now)]:
             lines += [fix.description, *changed]
     verdict = CORRECTED if corrected else AGREES if by_chance else IDENTICAL
     return Replay(run, verdict, [*lines, *by_chance] or ["Every number matches."], _remarks(saved, run))
@@ -154,6 +153,8 @@ def _beyond_chance(saved: Saved, run: Run, differences: list[Difference], tolera
     if "seed" not in run.settings or not differences:
         return differences
     repeats = [results(run)]
+    if fitted := [item for item in differences if item.path[-1] in saved.analysis.chance.fitted(repeats[0])]:
+        return fitted
     same_choice = run.but(**saved.analysis.chance.pinned(repeats[0], run.settings))
     least, beyond = saved.analysis.chance.least_errors(repeats[0]), differences
     for count in range(1, _MOST_SEEDS + 1):

@@ -3,11 +3,12 @@
 To list a change, raise `FORMAT_VERSION` once for the release, and give the change that version as `since`.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Settings = Mapping[str, Any]
 
 
@@ -26,17 +27,58 @@ class NewDefault:
 
 @dataclass(frozen=True)
 class Correction:
-    """The numbers whose paths match the pattern `paths` were wrong in older files whose settings it `affects`."""
+    """The numbers whose paths match the pattern `paths` were wrong in older files whose settings it `affects`.
+
+    With `withdrawn`, only those are meant that are now missing.
+    """
 
     since: int
     analysis: str
     paths: str
     description: str
     affects: Callable[[Settings], bool] = lambda settings: True
+    withdrawn: bool = False
+
+    def explains(self, path: str, now: Any) -> bool:
+        return bool(re.match(self.paths, path)) and (now is None or not self.withdrawn)
 
 
-NEW_DEFAULTS: tuple[NewDefault, ...] = ()
-CORRECTIONS: tuple[Correction, ...] = ()
+_FIRST_ANALYSES = (
+    "lower-tail",
+    "design-values",
+    "threshold",
+    "threshold-posterior",
+    "block-maxima",
+    "tail-dependence",
+    "stable-dependence",
+    "risk",
+    "regression",
+)
+NEW_DEFAULTS: tuple[NewDefault, ...] = (
+    NewDefault(2, _FIRST_ANALYSES, "interval", lambda settings, results: None if "interval" in settings else "model"),
+    NewDefault(
+        2,
+        ("threshold",),
+        "threshold",
+        lambda settings, results: "eqd" if settings.get("threshold", "auto") == "auto" else None,
+    ),
+)
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        2,
+        "threshold",
+        r"results\.(quantiles|expected_shortfall)\[",
+        "With a run length, percentiles and shortfalls came from the cluster peaks, and not from all exceedances.",
+        lambda settings: bool(settings.get("run_length")),
+    ),
+    Correction(
+        2,
+        "block-maxima",
+        r"results\..*\.(lower|upper)$",
+        "A limit was given where the likelihood of a very short record has no bound. That side is now open.",
+        withdrawn=True,
+    ),
+)
 
 
 def migrations(version: int, analysis: str, settings: Settings, results: Settings) -> dict[str, Any]:

@@ -62,3 +62,7 @@ def checks(result: BlockMaxima) -> Checks:
         Points(own(GEV.quantile(below, *fit.parameters)), own(x)),
         Points(GEV.cdf(x, *fit.parameters), below),
     )
+
+
+def fitted_values(result: BlockMaxima) -> Array:
+    return np.asarray(result._levels.flip.values(result._levels.fit.maxima))

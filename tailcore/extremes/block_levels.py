@@ -1,12 +1,17 @@
 """A GEV fit to the extremes of blocks, which answers questions in the data's own sign with either kind of interval."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from tailcore._common import intervals
+import numpy as np
+
+from tailcore._common import intervals, serial
+from tailcore._common.arrays import Array
+from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
+from tailcore._common.text import plural
 from tailcore._common.ties import untied
 from tailcore.distributions import profile
 from tailcore.distributions.gev import Gev
@@ -30,6 +35,15 @@ class BlockLevels:
     confidence: float
     guarded: bool
     effect: float
+
+    @classmethod
+    def of(cls, maxima: Array, flip: Flip, confidence: float, guarded: bool) -> "BlockLevels":
+        """The maxima are in time order."""
+        if (distinct := np.unique(maxima).size) < 4:
+            raise TailcoreError(
+                f"The extremes are tied: they take only {plural(distinct, 'value')}, and a fit needs 4."
+            )
+        return cls(Gev.fit(maxima), flip, confidence, guarded, serial.tail_effect(maxima, 1 / 3))
 
     def parameter(self, function: profile.Function) -> Quantity:
         """A function of the location, scale and shape, in the upper tail's terms."""
@@ -64,3 +78,10 @@ class BlockLevels:
     def chance(self, value: float) -> Quantity:
         (location, scale, shape), value = self.fit.parameters, self.flip.values(value)
         return chance_of(value, float(shrink(shape, (value - location) / scale)), self._level, _chance, -3.5)
+
+
+def levels_of(extremes: Array, tail: str, period: float, confidence: float) -> tuple[Quantity, Quantity]:
+    """One return level alone, with its guarded interval and with its model interval."""
+    flip = Flip.onto("upper", tail)
+    guarded = BlockLevels.of(flip.values(extremes), flip, confidence, True)
+    return guarded.return_level(period), replace(guarded, guarded=False).return_level(period)

@@ -19,7 +19,7 @@ from tailcore.distributions.pareto_region import Region
 
 Measure = Callable[[Any, Any, Any], Any]  # an excess, from a shape, a scale and a log rarity
 _FEWEST_OUTER = 12
-SMALL = 4.0
+_REACHED = 5  # independent values beyond a level, from which counting bounds it
 
 
 def level_excess(shape: Any, scale: Any, log_rarity: Any) -> Any:
@@ -31,8 +31,12 @@ def mean_excess_beyond(shape: Any, scale: Any, log_rarity: Any) -> Any:
 
 
 def guarded_drop(confidence: float, count: int, effect: float) -> float:
-    """The profile's cut-off for `count` values, of which `effect` count as one, with a Bartlett-type correction."""
-    return profile.half_deviance(confidence) * effect * (1 + SMALL * effect / count)
+    """The profile's cut-off for `count` values, of which `effect` count as one.
+
+    The fitted shape runs low, which shifts the profile's root by an amount of the order 1/√count. The rise
+    stops at 16%, where a handful of values already leave the interval very wide.
+    """
+    return profile.half_deviance(confidence) * effect * (1 + math.sqrt(effect) * min(1.1 / math.sqrt(count), 0.16))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,8 @@ class _Fitted:
 class SecondOpinion:
     """Limits from the `count` largest of `total` values alone, which a misfit further in cannot bias.
 
-    A bias lies to one side, so each limit may spend the whole chance of failing.
+    A bias lies to one side, so a count may spend the whole chance of failing on each limit. Not so where these limits
+    must stand `alone`, because the first opinion may be too sure on both sides.
     """
 
     top: Array  # rising, untied, and more than `count`
@@ -56,21 +61,23 @@ class SecondOpinion:
     total: int
     confidence: float
     effect: float
+    alone: bool = False
 
     @cached_property
     def _fitted(self) -> _Fitted:
-        u, drop = float(self.top[-self.count - 1]), profile.half_deviance(max(2 * self.confidence - 1, 0.01))
-        return _Fitted(u, Region.of(Gpd.fit(self.top[-self.count :] - u), self.total, drop * self.effect))
+        u, drop = float(self.top[-self.count - 1]), profile.half_deviance(self.confidence) * self.effect
+        drop = guarded_drop(self.confidence, self.count, self.effect) if self.alone else drop
+        return _Fitted(u, Region.of(Gpd.fit(self.top[-self.count :] - u), self.total, drop))
 
     def limits(self, measure: Measure, chance: float) -> list[tuple[float, float]]:
         """For what lies beyond with this chance: by a fit, or where it is no rarer than most of these, by counting."""
         if self.count < _FEWEST_OUTER:
             return []
-        if chance * self.total < self.count / 2:
+        if (beyond := chance * self.total) < min(self.count, max(self.count / 2, _REACHED * self.effect)):
             return [self._fitted.range(measure, chance)]
-        if measure is not level_excess:
+        if measure is not level_excess or beyond < _REACHED * self.effect:
             return []
-        miss = min(1 - self.confidence, 0.5)
+        miss = min((1 - self.confidence) / (2 if self.alone else 1), 0.5)
         return [intervals.rank_limits(self.top, 1 - chance, miss, self.effect, self.total)]
 
 

@@ -1,22 +1,28 @@
 """What the threshold page shows around a fit. Functions of a result answer in the data's own sign."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tailcore._common import serial
 from tailcore._common.arrays import Array, thin
 from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
+from tailcore._common.result import Quantity
 from tailcore._common.threads import spread
+from tailcore.distributions.gpd import Gpd
 from tailcore.distributions.laws import GPD, IRREGULAR, growth
 from tailcore.distributions.pareto_kernels import gpd_path
 from tailcore.extremes import rules, series
+from tailcore.extremes.excesses import level_excess
 from tailcore.extremes.levels import ReturnCurve
 from tailcore.extremes.peaks import FEWEST, PeaksOverThreshold, peaks_over_threshold
 
 _DRAWN = 100  # peaks at each threshold
+_MOST_FOLLOWED = 50_000  # exceedances, up to which the slider shows an interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +94,27 @@ def threshold_path(x: Array, thresholds: Array, run_length: int) -> ThresholdPat
     return path.take(np.isfinite(path.shapes))
 
 
-def path_of(result: PeaksOverThreshold) -> ThresholdPath:
+def path_of(result: PeaksOverThreshold, run_length: int) -> ThresholdPath:
     """On the grid, which does not depend on the result's own threshold."""
-    return threshold_path(result._tail.x, threshold_grid(result._tail.x), result.run_length)
+    return threshold_path(result._tail.x, threshold_grid(result._tail.x), run_length)
 
 
-def including_own(path: ThresholdPath, result: PeaksOverThreshold) -> ThresholdPath:
+def including_own(path: ThresholdPath, result: PeaksOverThreshold, run_length: int) -> ThresholdPath:
     if result._tail.u not in path.thresholds:
-        path = ThresholdPath.joined(
-            [path, threshold_path(result._tail.x, np.array([result._tail.u]), result.run_length)]
-        )
+        path = ThresholdPath.joined([path, threshold_path(result._tail.x, np.array([result._tail.u]), run_length)])
     return path.take(np.argsort(path.thresholds))
+
+
+def limits_along(result: PeaksOverThreshold, path: ThresholdPath, p: float) -> dict[float, Quantity]:
+    """The p-quantile at each threshold, in the data's own sign. One design effect serves for them all."""
+    tail, found = result._tail, {}
+    rising, effect, chance = np.sort(tail.x), serial.tail_effect(tail.x, 0.05), 1 - tail.flip.level(p)
+    for u, share in zip(path.thresholds.tolist(), path.shares.tolist(), strict=True):
+        if chance < share <= _MOST_FOLLOWED / rising.size:
+            fit = Gpd.fit(rising[np.searchsorted(rising, u, "right") :] - u)
+            level = replace(tail.values, u=u, fit=fit, effect=effect).beyond(level_excess, math.log(share / chance))
+            found[tail.flip.values(u)] = replace(tail.flip.quantity(level), se=None)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,12 +213,14 @@ def return_curve(result: PeaksOverThreshold) -> ReturnCurve:
     )
 
 
-def with_points(x: Array, count: int, p: float, tail: str, confidence: float) -> PeaksOverThreshold | None:
+def with_points(
+    x: Array, count: int, p: float, tail: str, interval: str, confidence: float
+) -> PeaksOverThreshold | None:
     """The fit to the `count` most extreme values, or to fewer where ties cross the threshold; None if there is none."""
     if count >= x.size:
         return None
     threshold = float(np.sort(x)[count if tail == "lower" else -count - 1])
     try:
-        return peaks_over_threshold(x, threshold, p, tail=tail, confidence=confidence, replicates=0)
+        return peaks_over_threshold(x, threshold, p, tail=tail, interval=interval, confidence=confidence, replicates=0)
     except TailcoreError:
         return None

@@ -1,7 +1,7 @@
 """`block_maxima`: return levels from a GEV fitted to the extreme of each block."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import plural
-from tailcore.distributions.gev import Gev
 from tailcore.extremes.block_levels import BlockLevels
 from tailcore.extremes.levels import ReturnLevel, periods, shape_notes
 from tailcore.extremes.series import in_time_order
@@ -125,17 +124,14 @@ def block_maxima(
     unit = "year" if block in ("year", "water-year") else "block"
     maxima = blocks.maxima[_fitted(blocks, drop_incomplete, unit, notes)]
     checks.enough(maxima.size, FEWEST, "a fit", "Use shorter blocks, or peaks over a threshold.", "blocks")
-    if (distinct := np.unique(maxima).size) < 4:
-        raise TailcoreError(f"The extremes are tied: they take only {plural(distinct, 'value')}, and a fit needs 4.")
-    if distinct < min(maxima.size / 3, 20):
+    model = BlockLevels.of(maxima, flip, confidence, guarded)
+    if (distinct := np.unique(maxima).size) < min(maxima.size / 3, 20):
         notes.append(f"The {maxima.size:,} extremes take only {distinct} values. Rounding this heavy biases the fit.")
     if maxima.size < 20:
         notes.append(f"Only {maxima.size} blocks were fitted, so the estimates and intervals are rough.")
     if max(wanted) > 10 * maxima.size:
         notes.append("A return period is over ten times the length of the record: it is an extrapolation.")
-    fit = Gev.fit(maxima)
-    model = BlockLevels(fit, flip, confidence, guarded, serial.tail_effect(maxima, 1 / 3))
-    levels = tuple(map(model.return_level, wanted))
+    fit, levels = model.fit, tuple(map(model.return_level, wanted))
     named = [(f"{level.period:g}-{unit} level", level) for level in levels]
     notes += intervals.impossible_notes(x, named) + serial.dependence_note(model.effect, guarded, f"{unit}s")
     notes += intervals.open_notes((name, level) for name, level in named if guarded or level.se)
@@ -157,16 +153,6 @@ def block_maxima(
         _blocks=blocks,
         _levels=model,
     )
-
-
-def both_kinds(result: BlockMaxima, period: float) -> tuple[Quantity, Quantity]:
-    """A return level with its guarded interval, and with its model interval."""
-    known = {(result.interval, level.period): level for level in result.return_levels}
-    guarded, model = (
-        known.get((kind, period)) or replace(result._levels, guarded=kind == intervals.GUARDED).return_level(period)
-        for kind in intervals.KINDS
-    )
-    return guarded, model
 
 
 def _fitted(blocks: Blocks, drop_incomplete: bool, unit: str, notes: list[str]) -> Array:

@@ -199,7 +199,7 @@ def with_guard(result: ThresholdPosterior) -> ThresholdPosterior:
     """From a result with the model intervals. Each quantile's is joined with one from the largest values alone."""
     working, effect, n = result._working, result.design_effect, result.n
     x, flip, sample = working.unit * working.x, working.flip, working.draws
-    second = SecondOpinion(x, int(min(n ** (2 / 3), x.size / 2)), n, result.confidence, effect)
+    second = SecondOpinion(x, int(min(n ** (2 / 3), x.size / 2)), n, result.confidence, effect, alone=True)
 
     def guarded(level: Level) -> Level:
         chance, q = 1 - flip.level(level.p), flip.quantity(level)
@@ -211,6 +211,7 @@ def with_guard(result: ThresholdPosterior) -> ThresholdPosterior:
 
     return replace(
         result,
+        interval=intervals.GUARDED,
         quantiles=tuple(map(guarded, result.quantiles)),
         shape=intervals.widened(result.shape, effect),
         scale=intervals.widened(result.scale, effect, 0),
@@ -282,7 +283,7 @@ def _doubts(sample: Draws, x: Array, effective: float, levels: dict[float, float
     inner = [percentile(p) for p, upper in levels.items() if sample.weights[sample.share < 1 - upper].sum() > 0.5]
     if inner and isinstance(sample.centre, Lindsey):
         notes.append(
-            f"The {' and the '.join(inner)} probably lies in the centre, whose fit is taken as exact. Its model interval "
-            "is too narrow."
+            f"The {' and the '.join(inner)} probably lies in the centre, whose fit is taken as exact. Its model "
+            "interval is too narrow."
         )
     return notes

@@ -83,6 +83,12 @@ def fixed_thresholds(result: ThresholdPosterior, x: Array) -> dict[str, PeaksOve
         with suppress(TailcoreError):
             if levels := [q.p for q in result.quantiles if 1 - flip.level(q.p) < share]:
                 fits[text] = peaks_over_threshold(
-                    x, float(text), levels, tail=result.tail, confidence=result.confidence, replicates=0
+                    x,
+                    float(text),
+                    levels,
+                    tail=result.tail,
+                    interval=result.interval,
+                    confidence=result.confidence,
+                    replicates=0,
                 )
     return fits

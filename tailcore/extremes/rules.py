@@ -65,11 +65,11 @@ def preferences(x: Array, needed: float, seed: int) -> list[float]:
     """Thresholds with over `needed` exceedances, from the best to the worst, for the default rule to test in turn.
 
     EQD alone often keeps most of the data, where no test can vouch for the far tail. So it ranks only those with up
-    to 1.5 n^(2/3) exceedances. The other whole percentiles follow, the nearest first.
+    to 1.2 n^(2/3) exceedances, and n/7. The other whole percentiles follow, the nearest first.
     """
     n = x.size
-    most = min(max(1.5 * n ** (2 / 3), 30, 3 * needed), n - 1)
-    fewest = min(max(most / 3, 11, 1.5 * needed), most)
+    most = min(max(min(1.2 * n ** (2 / 3), n / 7), 30, 3 * needed), n - 1)
+    fewest = min(max(most / 3, 20, 1.5 * needed), most)
     values, counts = np.unique(x[-int(max(MOST_SEARCHED, most + 1)) :], return_counts=True)
 
     def usable(candidates: Array) -> Array:

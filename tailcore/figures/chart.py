@@ -47,6 +47,8 @@ COLOURS = {
     "gac": OLIVE,
     "bac": SKY,
     "average": GREEN,
+    "guarded": BLUE,
+    "model": ORANGE,
 }
 
 

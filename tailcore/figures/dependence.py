@@ -158,7 +158,7 @@ def pickands(curve: Curve, empirical: Array) -> Chart:
         Layer("line", curve.x, empirical, "Empirical", COLOURS["empirical"]),
         *curve_layers(curve.x, curve, COLOURS["robust"], "Robust"),
     ]
-    caption = "The deeper the curve sags, the stronger the dependence. The band is from the bootstrap."
+    caption = "The deeper the curve sags, the stronger the dependence. The band is the interval."
     return Chart(
         "Pickands function",
         Axis("Weight t of the second column"),

@@ -59,10 +59,12 @@ def live_view(result: PeaksOverThreshold, sweep: Sweep, excess: Curve, label: st
         position,
     )
     line = Layer("vline", moving(u), name="Threshold", colour=POT, dash=True)
-    what = "clusters" if result.run_length else "exceedances"
     return LiveView(
         u.tolist(),
-        [f"u = {show(a)}: {k:,} {what}, shape {s:.2f}" for a, k, s in zip(u, sweep.counts, sweep.shapes, strict=True)],
+        [
+            f"u = {show(a)}: {k:,} exceedances, shape {s:.2f}"
+            for a, k, s in zip(u, sweep.counts, sweep.shapes, strict=True)
+        ],
         [show(estimate) for estimate in sweep.estimates],
         position,
         [mean_excess(excess, Axis(f"Threshold: {label}", range=padded(u)), [line], position), tail, qq],
@@ -110,7 +112,7 @@ def return_levels(levels: ReturnCurve, label: str) -> Chart:
     main, band = np.r_[curve.estimate, observed.y], np.r_[curve.lower, curve.upper]
     low, high = padded(main, 1)
     y = Axis(label, range=padded(np.r_[main, band.clip(low, high)]))
-    caption = "The band is the profile-likelihood interval. Past the last point, the curve is an extrapolation."
+    caption = "The band is the interval. Past the last point, the curve is an extrapolation."
     if ((band < low) | (band > high)).any():
         caption += " The band runs off the chart: add a return period to read its limits in the table."
     return Chart("Return levels", Axis(f"Return period ({levels.unit}s)", log=True), y, layers, caption)

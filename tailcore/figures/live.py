@@ -12,13 +12,14 @@ from tailcore.figures.chart import Chart, Layer
 
 @dataclass(frozen=True, eq=False)
 class LiveView:
-    """For each position: the setting's value, the slider's label and the headline number."""
+    """For each position: the setting's value, the slider's label, the headline number and, if known, its interval."""
 
     values: Sequence[float]
     labels: Sequence[str]
     headlines: Sequence[str]
     position: int
     charts: Sequence[Chart]
+    intervals: Sequence[str] = ()
 
 
 def payload(view: LiveView) -> dict[str, Any]:
@@ -26,6 +27,7 @@ def payload(view: LiveView) -> dict[str, Any]:
         "values": [float(value) for value in view.values],
         "labels": list(view.labels),
         "headlines": list(view.headlines),
+        "intervals": list(view.intervals),
         "position": int(view.position),
         "charts": [_chart(chart) for chart in view.charts],
     }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tailcore._common.arrays import padded, thin
+from tailcore._common.curve import Curve
 from tailcore._common.text import percent, percentile, show
 from tailcore.censoring.choice import BacScores, GacCurve
 from tailcore.censoring.explore import CensoringPath, Density, Paper, Rival, Rules
@@ -17,6 +18,7 @@ from tailcore.figures.chart import (
     Axis,
     Chart,
     Layer,
+    curve_layers,
     histogram,
     interval_chart,
     moving,
@@ -28,7 +30,7 @@ _PAPER_LEVELS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.999
 
 
 def live_view(
-    result: CensoredQuantile, path: CensoringPath, density: Density, paper: Paper, rules: Rules, label: str
+    result: CensoredQuantile, path: CensoringPath, density: Density, paper: Paper, rules: Rules, band: Curve, label: str
 ) -> LiveView:
     position = int(np.abs(path.r - result.r).argmin())
     return LiveView(
@@ -39,7 +41,7 @@ def live_view(
         [
             _density(result, path, density, label, position),
             probability_plot(paper, COLOURS[result.family], label, position),
-            _path(result, path, rules, label, position),
+            _path(result, path, rules, band, label, position),
         ],
     )
 
@@ -90,8 +92,10 @@ def probability_plot(paper: Paper, colour: str, label: str, position: int = 0) -
     )
 
 
-def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, label: str, position: int) -> Chart:
-    layers = [Layer("line", path.r, path.estimates, colour=COLOURS[result.family])]
+def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, band: Curve, label: str, position: int) -> Chart:
+    layers = curve_layers(path.r, band, COLOURS[result.family])
+    # The axis makes room for the band where most of it lies, and not for the wild limits of a handful of values.
+    typical = [np.median(ends[np.isfinite(ends)]) for ends in (band.lower, band.upper) if np.isfinite(ends).any()]
     if curve := rules.gac:
         shown = thin(curve.r.size, 300)
         layers.append(Layer("line", curve.r[shown], curve.smooth[shown], "Smooth", GREY, dash=True))
@@ -100,9 +104,9 @@ def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, label: st
     return Chart(
         "Estimate against r (GAC curve)",
         Axis(R_AXIS, range=(0, 1.02)),
-        Axis(label),
+        Axis(label, range=padded(np.r_[path.estimates, typical], 0.12)),
         layers,
-        f"Where the curve is level, the {percentile(result.p)} does not hang on the choice of r.",
+        f"Where the curve is level, the {percentile(result.p)} does not hang on r. The band is its interval.",
         position,
     )
 
@@ -157,6 +161,5 @@ def comparison(rows: Sequence[Rival], label: str) -> Chart:
         label,
         [(row.name, COLOURS[row.key], row.quantile) for row in rows],
         "When the censored fits agree, the family hardly matters. An uncensored fit that stands apart is "
-        "being pulled by the body of the data. POT is peaks over threshold. Its interval takes the threshold as "
-        "given, so it is narrower, and there is none when its shape is −0.5 or below.",
+        "being pulled by the body of the data. POT is peaks over threshold.",
     )

@@ -11,6 +11,7 @@ TITLES = {
     "outliers": "Outliers",
     "risk": "Wrong model",
     "pooling": "Pooling",
+    "coverage": "Coverage",
 }
 
 

@@ -16,7 +16,7 @@ _TRUTH = float(mixture_quantile("normal", 0, np.array(0.9)))
 
 def _fits(rng: np.random.Generator, shape: float, scale: float) -> list[ThresholdPosterior]:
     x = mixture_quantile("normal", shape, rng.uniform(1e-15, 1, _SIZES[-1]), scale)
-    return [threshold_posterior(x[:n], 0.999, centre="normal", draws=4000) for n in _SIZES]
+    return [threshold_posterior(x[:n], 0.999, centre="normal", interval="model", draws=4000) for n in _SIZES]
 
 
 def _one(rng: np.random.Generator, shape: float, scale: float) -> list[Chart]:

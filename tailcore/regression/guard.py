@@ -36,6 +36,11 @@ class Guard:
         """The design effect of an estimate on which the rows have this leverage."""
         return serial.design_effect(self.scores * weights, self.ranks)
 
+    @property
+    def one_sided(self) -> float:
+        """Narrows an interval so that each limit spends the whole chance of failing, as a guard against bias may."""
+        return float(special.ndtri(max(self.confidence, 0.6)) / special.ndtri((1 + self.confidence) / 2)) ** 2
+
     def around(self, q: Q, effect: float, beyond: float) -> Q:
         """For an estimate that rests on so many points `beyond` a level.
 

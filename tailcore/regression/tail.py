@@ -274,13 +274,16 @@ def _guarded_predictions(
     result: TailRegression, plain: dict[str, tuple[Level, ...]], standard: Array
 ) -> dict[str, tuple[Level, ...]]:
     """The pooled slope is wrong where the spread changes with a covariate, so each level's own fit is joined in."""
-    guard, beyond = result._guard, result.n * (1 - result._levels[result._place]) / (1 + standard @ standard)
+    guard, beyond = result._guard, result.n * (1 - result._levels[result._place])
     effect = guard.effect(1 + guard.leverage @ standard)
     pooled, local = (
         tuple(guard.around(q, effect, count) for q, count in zip(plain[name], beyond, strict=True))
         for name in ("owqae", "local")
     )
-    joined = (intervals.joined(q, intervals.limits(own)) for q, own in zip(pooled, local, strict=True))
+    joined = (
+        intervals.joined(q, intervals.limits(intervals.widened(own, guard.one_sided)))
+        for q, own in zip(pooled, local, strict=True)
+    )
     return {"owqae": tuple(joined), "local": local}
 
 

@@ -57,13 +57,13 @@ class RiskForecast(Result):
             {
                 "p": var.p,
                 "Value-at-Risk": var.estimate,
-                "VaR lower": var.lower,
-                "VaR upper": var.upper,
                 "VaR error": var.se,
                 "Expected Shortfall": es.estimate,
+                "ES error": es.se,
+                "VaR lower": var.lower,
+                "VaR upper": var.upper,
                 "ES lower": es.lower,
                 "ES upper": es.upper,
-                "ES error": es.se,
             }
             for var, es in zip(self.value_at_risk, self.expected_shortfall, strict=True)
         )
@@ -266,7 +266,7 @@ def with_guard(result: RiskForecast) -> RiskForecast:
     )
     named = [(f"{name} at p = {q.p:g}", q) for name, levels in (("VaR", var), ("ES", es)) for q in levels]
     notes = (*result.notes, *serial.dependence_note(guard.effect, True, "shocks"), *intervals.open_notes(named))
-    return replace(result, value_at_risk=var, expected_shortfall=es, notes=notes)
+    return replace(result, value_at_risk=var, expected_shortfall=es, interval=intervals.GUARDED, notes=notes)
 
 
 def _series(returns: ArrayLike, dates: ArrayLike | None, notes: list[str]) -> tuple[Array, Array | None]:

@@ -1,5 +1,6 @@
 """Intervals for VaR and ES, in standard units. docs/intervals.md has the reasons behind the guarded one."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -65,28 +66,35 @@ class Guard:
 
     def __init__(self, forecaster: Forecaster, confidence: float) -> None:
         model, y = forecaster.estimation.plan.model, forecaster.estimation.y
-        central = np.abs(forecaster.points - np.median(forecaster.points, axis=0)) / (
-            forecaster.points.std(axis=0) + 1e-12
-        )
-        mean, variance = (row[0] for row in model.moments(forecaster.theta[[(central**2).sum(axis=1).argmin()]], y))
-        losses = ((mean[:-1] - y) / np.sqrt(variance[:-1]))[model.skip :]
+        rows = np.linspace(0, forecaster.mean.size - 1, int(np.clip(2e6 / y.size, 20, 200))).astype(int)
+        mean, variance = model.moments(forecaster.theta[rows], y)
+        sd = np.sqrt(variance)
+        # How far the unknown dynamics move a forecast that takes its tail from each draw's own residuals.
+        shocks = np.quantile(((y - mean[:, :-1]) / sd[:, :-1])[:, model.skip :], 0.05, axis=1)
+        self._doubt = float(np.std(mean[:, -1] + sd[:, -1] * shocks) / np.abs(sd[:, -1] * shocks).mean())
+        mean, sd = mean.mean(axis=0), sd.mean(axis=0)
+        losses = ((mean[:-1] - y) / sd[:-1])[model.skip :]
         self._forecaster, self._confidence, self._losses = forecaster, confidence, losses
-        self._mean, self._sd = float(mean[-1]), float(np.sqrt(variance[-1]))
+        self._mean, self._sd = float(mean[-1]), float(sd[-1])
         self.effect = serial.tail_effect(losses, 0.1)
 
+    def _forecast(self, least: float, most: float, near: float) -> Limits:
+        """From limits on a standardised loss to limits on the next return, with the doubt about the dynamics added."""
+        lower, upper = self._mean - self._sd * most, self._mean - self._sd * least
+        centre = min(max(near, lower), upper)
+        doubt = self._doubt * abs(centre - self._mean) * special.ndtri((1 + self._confidence) / 2)
+        return centre - math.hypot(centre - lower, doubt), centre + math.hypot(upper - centre, doubt)
+
     def stretches(self, p: float) -> list[Limits]:
-        """For VaR and ES one step ahead: how many times longer than the posterior's each arm of the interval must be."""
+        """For VaR and ES one step ahead: the factor by which each arm of the posterior's interval must grow."""
         n, found = self._losses.size, []
         count = int(min(max(n ** (2 / 3), 4 * n * p), n / 2))
-        second = SecondOpinion(untied(np.sort(self._losses)), count, n, self._confidence, self.effect)
+        second = SecondOpinion(untied(np.sort(self._losses)), count, n, self._confidence, self.effect, alone=True)
         ends = (1 - self._confidence) / 2, 0.5, (1 + self._confidence) / 2
         for measure, draws in zip((level_excess, mean_excess_beyond), _one_step(self._forecaster, p), strict=True):
             lower, middle, upper = np.quantile(draws, ends).tolist()
-            own = [(self._mean - self._sd * b, self._mean - self._sd * a) for a, b in second.limits(measure, p)]
-            q = intervals.widened(Quantity(middle, lower, upper), self.effect * EXTRA)
+            own = [self._forecast(*limits, middle) for limits in second.limits(measure, p)]
+            q = intervals.widened(Quantity(middle, lower, upper), self.effect)
             a, b = intervals.limits(intervals.joined(q, *own))
             found.append(((middle - a) / max(middle - lower, 1e-12), (b - middle) / max(upper - middle, 1e-12)))
         return found
-
-
-EXTRA = 1.0

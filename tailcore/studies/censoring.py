@@ -7,7 +7,7 @@ import numpy as np
 
 from tailcore._common.arrays import Array
 from tailcore.censoring import choice
-from tailcore.censoring.model import CensoredModel, empirical_quantile, uncensored_count
+from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, empirical_quantile, uncensored_count
 from tailcore.censoring.quantile import candidate_shares, checked_sizes
 from tailcore.studies.strength_models import MODELS, true_quantile
 from tailcore.studies.study import Row, Scenario, Study, accuracy, against, mean_and_error
@@ -32,11 +32,12 @@ def _replicate(name: str, n: int, p: float, rng: np.random.Generator) -> Array:
     scores = choice.bac(model, p, shares, checked_sizes(model, shares), _RESAMPLES, int(rng.integers(2**32)))
     candidates = along_r(model, p, shares)
     chosen = empirical_quantile(model.x, p), curve.estimates[curve.chosen], candidates[scores.chosen], candidates.mean()
-    return np.asarray(np.r_[chosen, along_r(model, p)] - true_quantile(MODELS[name], p))
+    scaled = along_r(model, p, np.minimum(max(2 * p, FEWEST_UNCENSORED / n) + 2 * p * np.arange(5), 1)).mean()
+    return np.asarray(np.r_[chosen, along_r(model, p), scaled] - true_quantile(MODELS[name], p))
 
 
 def _rows(name: str, n: int, p: float, errors: Array) -> list[Row]:
-    best = int(np.mean(errors[:, 4:] ** 2, axis=0).argmin())
+    best = int(np.mean(errors[:, 4:-1] ** 2, axis=0).argmin())
     rows = []
     for estimator, column in {
         "empirical": 0,
@@ -44,6 +45,7 @@ def _rows(name: str, n: int, p: float, errors: Array) -> list[Row]:
         "gac": 1,
         "bac": 2,
         "average": 3,
+        "scaled": -1,
         "standard": 4,
     }.items():
         row = accuracy(name, estimator, errors[:, column], n=n, p=p)
@@ -71,6 +73,7 @@ STUDY = Study(
     levels=(0.05,),
     notes=(
         "The paper does not print its models' parameters, so ours only resemble them. It gives absolute biases.",
+        "scaled is the average over five values of r that start at 2p, or at 3 / n, and lie 2p apart.",
         f"oracle is the best fixed r, and standard is r = 0.1. BAC uses {_RESAMPLES:,} resamples. gain is the fall in "
         "squared error from the empirical quantile, in paired standard errors.",
     ),

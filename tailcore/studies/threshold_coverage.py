@@ -57,7 +57,10 @@ def mixture_quantile(law: str, shape: float, p: Array, scale: float = 1.0) -> Ar
 def _replicate(law: str, n: int, shape: float, rng: np.random.Generator) -> Array:
     x, seed = mixture_quantile(law, shape, rng.random(n)), int(rng.integers(2**32))
     centres = (law, 3), ("semiparametric", 2), ("semiparametric", 3)
-    fits = [threshold_posterior(x, _LEVELS, centre=centre, degree=d, draws=4000, seed=seed) for centre, d in centres]
+    fits = [
+        threshold_posterior(x, _LEVELS, centre=centre, degree=d, interval="model", draws=4000, seed=seed)
+        for centre, d in centres
+    ]
     found = np.array([[(q.estimate, q.lower, q.upper) for q in fit.quantiles] for fit in fits])
     return np.asarray((found - mixture_quantile(law, shape, np.array(_LEVELS))[:, None]).ravel())
 

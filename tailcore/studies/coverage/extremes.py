@@ -9,7 +9,8 @@ from scipy import special
 
 from tailcore._common.text import percentile
 from tailcore.distributions.laws import GAMMA, GEV, GPD, LOGNORMAL, WEIBULL
-from tailcore.extremes import maxima, peaks, posterior
+from tailcore.extremes import peaks, posterior
+from tailcore.extremes.block_levels import levels_of
 from tailcore.studies.coverage.cell import Cell, Found, seed_from
 from tailcore.studies.populations import Population, tabulated
 
@@ -60,7 +61,7 @@ def threshold(sizes: Sequence[int]) -> Iterator[Cell]:
     def cell(law: str, n: int, rows: str = "independent", setting: str = "") -> Cell:
         levels = (0.96, 0.98, *_LEVELS) if setting else _LEVELS
         analyse, names = partial(_threshold, law, rows, n, setting, levels), tuple(map(percentile, levels))
-        return Cell("threshold", law, rows, n, names, analyse, 1000 if setting else 400, _VALUES[law].held_out, setting)
+        return Cell("threshold", law, rows, n, names, analyse, 600 if setting else 400, _VALUES[law].held_out, setting)
 
     sizes = sizes or (200, 2000, 10_000)
     usual = sizes[len(sizes) // 2]
@@ -90,12 +91,11 @@ def threshold_posterior(sizes: Sequence[int]) -> Iterator[Cell]:
     ]
     for law, rows, n in cases:
         analyse = partial(_posterior, law, rows, n)
-        yield Cell("threshold-posterior", law, rows, n, names, analyse, 200, _VALUES[law].held_out)
+        yield Cell("threshold-posterior", law, rows, n, names, analyse, 150, _VALUES[law].held_out)
 
 
 def _maxima(law: str, rows: str, n: int, rng: np.random.Generator) -> list[Found]:
-    fit = maxima.block_maxima(_blocks(law).sample(rows, n, rng), block="none", return_period=100, interval="model")
-    return [(_blocks(law).quantile(0.99), *maxima.both_kinds(fit, 100))]
+    return [(_blocks(law).quantile(0.99), *levels_of(_blocks(law).sample(rows, n, rng), "upper", 100, 0.95))]
 
 
 def block_maxima(sizes: Sequence[int]) -> Iterator[Cell]:

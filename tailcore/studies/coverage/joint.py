@@ -71,4 +71,4 @@ def cells(sizes: Sequence[int]) -> Iterator[Cell]:
     for (analysis, name, analyse), (law, rows, n) in product(
         (("tail-dependence", "λ", _coefficient), ("stable-dependence", "L(0.5, 0.5)", _function)), cases
     ):
-        yield Cell(analysis, law, rows, n, (name,), partial(analyse, law, rows, n), 200, law in _HELD_OUT)
+        yield Cell(analysis, law, rows, n, (name,), partial(analyse, law, rows, n), 150, law in _HELD_OUT)

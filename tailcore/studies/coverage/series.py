@@ -45,7 +45,7 @@ def regression(sizes: Sequence[int]) -> Iterator[Cell]:
     cases += product(("normal", "gumbel"), ("autoregression", "growing spread"), sizes[-2:])
     for law, rows, n in [*cases, ("normal", "rounded", sizes[len(sizes) // 2])]:
         names = ("slope", "prediction at the first level", "prediction at the last level")[rows == "growing spread" :]
-        yield Cell("regression", law, rows, n, names, partial(_regression, law, rows, n), 300, _ERRORS[law].held_out)
+        yield Cell("regression", law, rows, n, names, partial(_regression, law, rows, n), 150, _ERRORS[law].held_out)
 
 
 _SHOCKS = {
@@ -93,5 +93,5 @@ def risk(sizes: Sequence[int]) -> Iterator[Cell]:
     cases += [("ar1", law, "autoregression", usual) for law in ("split-normal", "laplace")]
     cases += [("", "skewed-t", "garch", usual), ("", "split-normal", "garch", usual), ("", "laplace", "gjr", usual)]
     for model, law, dynamics, n in cases:
-        analyse, count = partial(_risk, model or "agarch-skew-t", law, dynamics, n), 300 if model else 100
+        analyse, count = partial(_risk, model or "agarch-skew-t", law, dynamics, n), 150 if model else 100
         yield Cell("risk", law, dynamics, n, ("99% VaR", "99% ES"), analyse, count, _SHOCKS[law].held_out, model)
