@@ -1,5 +1,6 @@
 """The time of each analysis with guarded intervals, over its time with the model's."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ MOST = 2
 def main() -> None:
     lumber, losses, seas = example("lumber_simulated.csv"), example("danish.csv").iloc[:, -1], example("wavesurge.csv")
     returns = np.diff(np.log(example("eu_stock_indices.csv")["DAX"]))
-    jobs = {
+    jobs: dict[str, Callable[..., object]] = {
         "lower-tail": partial(tailcore.censored_quantile, lumber["strength_mpa"]),
         "lower-tail, 40 values": partial(tailcore.censored_quantile, lumber["strength_mpa"][:40]),
         "design-values": partial(tailcore.design_values, lumber["strength_mpa"], lumber["grade"]),

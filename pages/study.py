@@ -33,7 +33,7 @@ def control(name: str, label: str, options: Mapping[Any, str], default: Any, hel
 
     st.session_state[key] = text
     shown: dict[str, Any] = {"options": list(spelled), "format_func": lambda word: options[spelled[word]], "help": help}
-    if len(options) > 6:
+    if len(options) > 7:
         st.selectbox(label, key=key, on_change=changed, width=220, **shown)
     else:
         st.segmented_control(label, key=key, on_change=changed, required=True, **shown)

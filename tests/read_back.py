@@ -36,10 +36,7 @@ def _rows(name, r):
         case "stable-dependence":
             return list(map(_limits, [r["robust"], r["empirical"], r["tail_dependence"], r["exceedance"]["both"]]))
         case "risk":
-            both = zip(r["value_at_risk"], r["expected_shortfall"], strict=True)
-            return [[var["p"], *_limits(var), *_limits(es)] for var, es in both] + list(
-                map(_limits, r["parameters"].values())
-            )
+            return list(map(_limits, [*r["value_at_risk"], *r["expected_shortfall"], *r["parameters"].values()]))
         case "regression":
             return [_limits(q) for group in (*r["slopes"].values(), *r["predictions"].values()) for q in group]
 

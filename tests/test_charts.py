@@ -144,7 +144,7 @@ def test_threshold(sign):
 def test_block_maxima(sign):
     x, known = data("portpirie.csv").sea_level_m.to_numpy(), reference("extremes.json")["gev"]["portpirie"]
     options = {"transform": "negate", "tail": "lower"} if sign < 0 else {}
-    drawn = Drawn(run_of("block-maxima", "portpirie.csv", "sea_level_m", **options))
+    drawn = Drawn(run_of("block-maxima", "portpirie.csv", "sea_level_m", interval="model", **options))
     law, shares, rising = (
         stats.genextreme(-known["shape"], known["loc"], known["scale"]),
         np.arange(1, 66) / 66,

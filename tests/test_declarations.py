@@ -14,7 +14,7 @@ from tailcore._common.result import plain
 from tailcore.analyses import block_maxima as declared
 from tailcore.analyses.base import Step
 from tailcore.analyses.run import Store
-from tailcore.analyses.settings import Number, Setting
+from tailcore.analyses.settings import CONFIDENCE, INTERVAL, Number, Setting
 from tailcore.export.record import settings_table
 from tailcore.export.saved import load
 from tailcore.extremes.maxima import block_maxima
@@ -32,18 +32,20 @@ def test_every_keyword_is_declared_once(name):
 
 
 def test_a_new_option_takes_the_function_and_one_declaration(monkeypatch, cli, tmp_path):
-    def with_datum(values, dates=None, *, datum=0.0):
-        return block_maxima(values + datum, dates)
+    def with_datum(values, dates=None, *, datum=0.0, interval="guarded", confidence=0.95):
+        return block_maxima(values + datum, dates, interval=interval, confidence=confidence)
 
     datum = Setting("datum", "Datum", "Added to every value.", Number(0.1), place="main")
-    changed = dataclasses.replace(declared.ANALYSIS, function=with_datum, settings=(datum,))
+    changed = dataclasses.replace(declared.ANALYSIS, function=with_datum, settings=(datum, INTERVAL, CONFIDENCE))
     monkeypatch.setattr(declared, "ANALYSIS", changed)
 
     assert "Added to every value." in cli("block-maxima", "--help").out
     options = "--column", "sea_level_m", "--datum", 100, "--json", "--save", tmp_path / "saved"
     assert 103 < cli("block-maxima", data_path("portpirie.csv"), *options).json["results"]["location"]["estimate"] < 104
-    assert settings_table(load((tmp_path / "saved").read_bytes()).recompute()).to_numpy().tolist() == [
-        ["datum", "100.0", "Datum"]
+    assert settings_table(load((tmp_path / "saved").read_bytes()).recompute()).to_numpy().tolist()[0] == [
+        "datum",
+        "100.0",
+        "Datum",
     ]
 
     app = AppTest.from_file(str(ROOT / "pages" / "shell.py"), default_timeout=120).run().switch_page("block_maxima.py")
@@ -98,7 +100,7 @@ def test_no_step_depends_on_a_setting_that_it_ignores(name):
         if isinstance(step, Step)
     }
     steps = {step: view for step, view in (steps | dict(store.steps)).items() if step.ignores}
-    others = {"confidence": 0.8, "replicates": 30, "seed": 9} | OTHER.get(name, {})
+    others = {"interval": "guarded", "confidence": 0.8, "replicates": 30, "seed": 9} | OTHER.get(name, {})
     assert steps
     for step, view in steps.items():
         changes = {key: others[key] for key in step.ignores}

@@ -72,7 +72,7 @@ def test_docstrings_are_whole_and_their_examples_hold(name):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_chances_and_levels_over_a_threshold(sign):
     fit = peaks_over_threshold(
-        sign * DANISH, sign * 10, tail="upper" if sign > 0 else "lower", per_year=200, replicates=0
+        sign * DANISH, sign * 10, tail="upper" if sign > 0 else "lower", per_year=200, replicates=0, interval="model"
     )
     assert fit.return_level(100) == fit.return_levels[1]
     law = stats.genpareto(fit.shape.estimate, 10, fit.scale.estimate)

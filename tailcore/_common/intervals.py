@@ -50,11 +50,6 @@ def widened(q: Q, effect: float, bound: float | None = None) -> Q:
     return between(q, *(q.estimate + factor * (x - q.estimate) for x in (lower, upper)))
 
 
-def inflated(q: Q, effect: float) -> Q:
-    """The standard error as if the variance were `effect` times larger."""
-    return replace(q, se=q.se and q.se * math.sqrt(effect))
-
-
 def _rank(n: int, p: float, miss: float, effect: float) -> float:
     """The fractional place, from 0, whose value lies above the p-quantile with the chance `miss`; −∞ if none does."""
     from scipy import optimize
@@ -94,7 +89,8 @@ def open_notes(named: Iterable[tuple[str, Quantity]]) -> list[str]:
         for side, names in sides.items():
             names += [name] * (getattr(q, side) is None)
     return [
-        f"The data set no {side} limit on the {' or the '.join(names)}, so that side of the interval is open."
+        f"The data cannot bound the {' or the '.join(dict.fromkeys(names))} from "
+        f"{'below' if side == 'lower' else 'above'}, so that side of the interval is open."
         for side, names in sides.items()
         if names
     ]

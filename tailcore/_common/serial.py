@@ -8,6 +8,8 @@ from scipy import fft, special
 from tailcore._common.arrays import Array
 
 _EVIDENCE = 2.6  # standard errors of a weighted sum of autocorrelations; independent rows pass about 2% of the time
+NOTABLE = 1.3  # a design effect that is worth a note
+_MOST_STRATA, _SHORTEST_STRATUM, _STRATUM_EVIDENCE = 4, 60, 25  # the last is a squared z
 _SORTED = 0.9  # of the steps, in one direction
 
 
@@ -62,15 +64,46 @@ def tail_scores(x: Array, share: float) -> tuple[Array, Array]:
     return weights - weights.mean(), from_top
 
 
+def strata(x: Array) -> int:
+    """The number of long stretches at different levels, as when grades follow each other, if rows are independent
+    within them. Such a sample is stratified, which adds no variance. It is 1 for any other.
+    """
+    if x.size < 2 * _SHORTEST_STRATUM or is_sorted(x):
+        return 1
+    parts, shortest = [tail_scores(x, 0)[1]], max(_SHORTEST_STRATUM, x.size // 8)
+
+    def best_cut(part: Array) -> tuple[float, int]:
+        at = np.arange(shortest, part.size - shortest + 1)
+        gains = np.cumsum(part - part.mean())[at - 1] ** 2 * part.size / (at * (part.size - at) * (part.var() or 1))
+        return (float(gains.max()), int(at[gains.argmax()])) if at.size else (0.0, 0)
+
+    while len(parts) < _MOST_STRATA:
+        (gain, at), i = max((best_cut(part), i) for i, part in enumerate(parts))
+        if gain < _STRATUM_EVIDENCE:
+            break
+        parts[i : i + 1] = np.split(parts[i], [at])
+    return 1 if len(parts) == 1 or _is_dependent(np.concatenate([part - part.mean() for part in parts])) else len(parts)
+
+
 def tail_effect(x: Array, share: float) -> float:
     """The design effect for an estimate that rests on the top `share` of `x`."""
     if x.size < 12 or is_sorted(x):
         return 1.0
-    return design_effect(*tail_scores(x, share))
+    effect = design_effect(*tail_scores(x, share))
+    return effect if effect > 1 and strata(x) == 1 else 1.0
+
+
+def strata_note(x: Array) -> list[str]:
+    if (count := strata(x)) == 1:
+        return []
+    return [
+        f"The rows fall into {count} long stretches that differ, as grades or periods would. The answer is for this "
+        "mix of them. If they are groups, look at each."
+    ]
 
 
 def dependence_note(effect: float, guarded: bool, what: str = "rows") -> list[str]:
-    if effect < 1.3:
+    if effect < NOTABLE:
         return []
     outcome = (
         "The guarded interval is wider for it." if guarded else "The model interval ignores that, and is too narrow."

@@ -168,14 +168,18 @@ class Analysis:
 
 
 def interval_text(
-    quantity: Quantity, run: Run, textbook: str, digits: int = 5, se: str = "standard error", rough: bool = False
+    quantity: Quantity, run: Run, textbook: str, digits: int = 5, se: str = "", rough: bool = False
 ) -> str:
-    """`textbook` names the model interval. `rough` limits stand in while a slider moves."""
+    """`textbook` names the model interval. `rough` limits stand in while a slider moves.
+
+    A standard error is the model's, so it is not set beside a guarded interval. `se` names any other kind.
+    """
     guarded = run.settings["interval"] == GUARDED
     if quantity.lower is None and quantity.upper is None:
         return "No interval"
     lower, upper = ("no limit" if x is None else show(x, digits) for x in (quantity.lower, quantity.upper))
-    error = "" if quantity.se is None else f" · {se} {show(quantity.se, 3)}"
+    se = se or "standard error" * (not guarded)
+    error = f" · {se} {show(quantity.se, 3)}" if se and quantity.se is not None else ""
     kind = f"{percent(run.settings['confidence'])} {'guarded' if guarded else textbook} interval"
     return f"{kind} {'about ' * rough}{lower} to {upper}{error}"
 

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from tailcore._common.arrays import Array
-from tailcore._common.text import percent, plural
+from tailcore._common.serial import NOTABLE
+from tailcore._common.text import percent, plural, show
 from tailcore.analyses.base import Content
 from tailcore.analyses.run import Run
 from tailcore.figures import coverage
@@ -16,12 +17,12 @@ def content(run: Run, values: Array, count: int, p: float, analyse: check.Analys
     """For the p-quantile of `values`, from a fit to the `count` most extreme of them."""
     result = run.result
     laws = check.candidates(values, result.tail, count, p, maxima)
-    effect = result.design_effect
+    effect = result.design_effect if result.design_effect >= NOTABLE else 1
     trials = check.check(values, result.tail, p, laws, effect, analyse, run.settings.get("seed", 1))
     table = pd.DataFrame(
         {"simulated tail": trial.name, "fitted to": trial.count, "true value": trial.truth}
         | {f"{kind}: caught": f"{q.estimate:.0f}%" for kind, q in trial.caught.items()}
-        | {f"{kind}: width": width for kind, width in trial.widths.items()}
+        | {f"{kind}: width": show(width, 3) for kind, width in trial.widths.items()}
         for trial in trials
     )
     worst = {kind: min(trial.caught[kind].estimate for trial in trials) for kind in trials[0].caught}

@@ -1,6 +1,7 @@
 """The lower-tail analysis."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -98,7 +99,7 @@ def _live(run: Run) -> Content:
 
 def _check(run: Run) -> Content:
     def analyse(x: Array, seed: int) -> tuple[Quantity, Quantity]:
-        changes = {"interval": "model", "replicates": _RESAMPLES_IN_CHECK, "seed": seed}
+        changes: dict[str, Any] = {"interval": "model", "replicates": _RESAMPLES_IN_CHECK, "seed": seed}
         fit = censored_quantile(x, **run.settings | changes)
         return guarded_quantile(fit), fit.quantile
 

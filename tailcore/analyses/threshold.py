@@ -1,6 +1,7 @@
 """The threshold explorer."""
 
 from dataclasses import replace
+from typing import Any
 
 from tailcore._common.arrays import Array
 from tailcore._common.intervals import GUARDED
@@ -61,11 +62,12 @@ def _live(run: Run) -> Content:
 
 def _check(run: Run) -> Content:
     result, p = run.result, run.result.quantiles[0].p
-    same = {"p": [q.p for q in result.quantiles], "per_year": result.per_year, "interval": "model"}
+    same: dict[str, Any] = {"p": [q.p for q in result.quantiles], "per_year": result.per_year, "interval": "model"}
 
     def analyse(x: Array, seed: int) -> tuple[Quantity, Quantity]:
         tested = 100 * (run.settings["threshold"] == "auto")
-        return both_kinds(peaks_over_threshold(x, **run.settings | same | {"replicates": tested, "seed": seed}), p)
+        settings: dict[str, Any] = run.settings | same | {"replicates": tested, "seed": seed}
+        return both_kinds(peaks_over_threshold(x, **settings), p)
 
     return checking.content(run, run.dataset.values, result.exceedances, p, analyse)
 

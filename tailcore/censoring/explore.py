@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtr
@@ -16,7 +16,14 @@ from tailcore._common.result import Quantity
 from tailcore._common.ties import untied
 from tailcore.censoring import choice
 from tailcore.censoring.model import FAMILIES, FEWEST_UNCENSORED, CensoredModel, empirical_quantile, uncensored_count
-from tailcore.censoring.quantile import CensoredQuantile, candidate_shares, censored_quantile, checked_sizes, guard_of
+from tailcore.censoring.quantile import (
+    CensoredQuantile,
+    candidate_shares,
+    censored_quantile,
+    checked_sizes,
+    guard_of,
+    guarded_quantile,
+)
 from tailcore.distributions.laws import GUMBEL
 
 _MOST_RESAMPLED = 20_000
@@ -189,27 +196,25 @@ def compare(result: CensoredQuantile) -> list[Rival]:
     """Each family and rival that suits the data."""
     model, p = result._model, result.p
     shares = [fit.r for fit in result.fits]
-    rows = []
+    rows, guard, guarded = [], guard_of(result), result.interval == GUARDED and result.replicates > 0
     for name, family in FAMILIES.items():
         with suppress(TailcoreError):
-            other = (
-                result
-                if name == result.family
-                else censored_quantile(
-                    model.x,
-                    p,
-                    "average",
-                    candidates=shares,
-                    family=name,
-                    tail=result.tail,
-                    interval=result.interval,
-                    confidence=result.confidence,
-                    replicates=result.replicates,
-                    seed=result.seed,
-                )
+            other = censored_quantile(
+                model.x,
+                p,
+                "average",
+                candidates=shares,
+                family=name,
+                tail=result.tail,
+                interval="model",
+                confidence=result.confidence,
+                replicates=result.replicates * (name != result.family),
+                seed=result.seed,
             )
-            rows.append(Rival(name, f"Censored {family.label}", other.m, other.quantile))
-    guard, guarded = guard_of(result), result.interval == GUARDED
+            found = guarded_quantile(replace(other, design_effect=guard.effect)) if guarded else other.quantile
+            rows.append(
+                Rival(name, f"Censored {family.label}", other.m, result.quantile if name == result.family else found)
+            )
     if model.usable == model.n:
         everything = np.array([model.n])
         estimate = float(model.quantile(model.fit(everything)[0], p))

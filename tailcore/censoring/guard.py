@@ -79,4 +79,4 @@ class Guard:
         z, centre = self._exact(m), self._z(turned.estimate)
         lower, upper = self._x(centre + math.sqrt(self.effect) * (z - centre))
         held = intervals.between(turned, np.clip(lower, *self._ranks[0]), np.clip(upper, *self._ranks[1]))
-        return intervals.inflated(self._flip.quantity(held), self.effect)
+        return self._flip.quantity(held)

@@ -181,7 +181,7 @@ def censored_quantile(
         notes.append("The model interval treats the chosen r as fixed, so it is too narrow.")
     failed = count_failures(draws, [] if guarded else notes)
     effect = serial.tail_effect(Flip.onto("upper", tail).values(x), 2 * model.tail_probability(p))
-    notes += serial.dependence_note(effect, guarded) if replicates else []
+    notes += serial.dependence_note(effect, guarded) + serial.strata_note(x) if replicates else []
     single = method != "average"
     result = CensoredQuantile(
         quantile=quantile,

@@ -89,8 +89,8 @@ def _rough(q: Quantity, estimate: float, variance: float, confidence: float) -> 
 
 def coefficient_limits(pair: Pair, path: LevelPath, guarded: bool, confidence: float) -> list[Quantity]:
     """Rough intervals at each level: the bootstrap's standard error, scaled by the number of extremes."""
-    guard = Guard(pair._margins, confidence, pair.design_effect if guarded else 1)
-    variances = (1 - pair.censor_level[0]) / (1 - path.t_u) / guard.effect
+    guard = Guard(pair._margins, confidence, pair.design_effect)
+    variances = (1 - pair.censor_level[0]) / (1 - path.t_u)
     rough = [_rough(pair.censored[pair.best_family], *at, confidence) for at in zip(path.best, variances, strict=True)]
     return [guard.coefficient(q) if guarded else clipped(q, 0, 1) for q in rough]
 
@@ -98,6 +98,6 @@ def coefficient_limits(pair: Pair, path: LevelPath, guarded: bool, confidence: f
 def function_limits(result: StableTailDependence, m: Array, estimates: Array) -> list[Quantity]:
     """The same for L at each m."""
     guard, guarded, (a, b) = guard_of(result), result.interval == GUARDED, result.at
-    variances = result.m / m / (guard.effect if guarded else 1)
+    variances = result.m / m
     rough = [_rough(result.robust, *at, result.confidence) for at in zip(estimates, variances, strict=True)]
     return [guard.function(q, a, b) if guarded else clipped(q, max(a, b), a + b) for q in rough]

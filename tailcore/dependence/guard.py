@@ -66,7 +66,7 @@ class Guard:
         if q.lower is None:
             return q
         q = intervals.joined(intervals.widened(q, self.effect), counted)
-        return intervals.inflated(clipped(q, least, most), self.effect)
+        return clipped(q, least, most)
 
     def coefficient(self, q: Q) -> Q:
         """An estimate of λ."""

@@ -16,7 +16,7 @@ from tailcore._common.ties import untied
 from tailcore.distributions import profile
 from tailcore.distributions.gev import Gev
 from tailcore.distributions.laws import shrink
-from tailcore.extremes.excesses import SecondOpinion, guarded_drop, level_excess
+from tailcore.extremes.excesses import SecondOpinion, cut_off, level_excess
 from tailcore.extremes.levels import ReturnLevel, chance_of
 
 _SECOND_FROM = 120  # blocks; with fewer, the sampling error outweighs any bias
@@ -47,10 +47,7 @@ class BlockLevels:
 
     def parameter(self, function: profile.Function) -> Quantity:
         """A function of the location, scale and shape, in the upper tail's terms."""
-        if not self.guarded:
-            return self.fit.quantity(function, profile.half_deviance(self.confidence))
-        q = self.fit.quantity(function, guarded_drop(self.confidence, self.fit.maxima.size, self.effect))
-        return intervals.inflated(q, self.effect)
+        return self.fit.quantity(function, cut_off(self.confidence, self.fit.maxima.size, self.effect, self.guarded))
 
     @cached_property
     def _second(self) -> SecondOpinion:

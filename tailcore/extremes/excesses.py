@@ -30,13 +30,14 @@ def mean_excess_beyond(shape: Any, scale: Any, log_rarity: Any) -> Any:
     return np.where(shape < 1, scale * (1 + growth(shape, log_rarity)) / (1 - shape), np.inf)
 
 
-def guarded_drop(confidence: float, count: int, effect: float) -> float:
-    """The profile's cut-off for `count` values, of which `effect` count as one.
+def cut_off(confidence: float, count: int, effect: float, guarded: bool = True) -> float:
+    """How far the profile falls, for `count` values, of which `effect` count as one.
 
     The fitted shape runs low, which shifts the profile's root by an amount of the order 1/√count. The rise
     stops at 16%, where a handful of values already leave the interval very wide.
     """
-    return profile.half_deviance(confidence) * effect * (1 + math.sqrt(effect) * min(1.1 / math.sqrt(count), 0.16))
+    rise = effect * (1 + math.sqrt(effect) * min(1.1 / math.sqrt(count), 0.16))
+    return profile.half_deviance(confidence) * (rise if guarded else 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class SecondOpinion:
     @cached_property
     def _fitted(self) -> _Fitted:
         u, drop = float(self.top[-self.count - 1]), profile.half_deviance(self.confidence) * self.effect
-        drop = guarded_drop(self.confidence, self.count, self.effect) if self.alone else drop
+        drop = cut_off(self.confidence, self.count, self.effect) if self.alone else drop
         return _Fitted(u, Region.of(Gpd.fit(self.top[-self.count :] - u), self.total, drop))
 
     def limits(self, measure: Measure, chance: float) -> list[tuple[float, float]]:
@@ -107,16 +108,13 @@ class Excesses:
         if step := rounding_step(self.fit.y):
             u = min(self.u + self.fit.y[0] - step / 2, y[0] - step / (2 * self.count))
             fit = Gpd.fit(y - u)
-        region = Region.of(fit, self.total, guarded_drop(self.confidence, self.count, self.effect))
+        region = Region.of(fit, self.total, cut_off(self.confidence, self.count, self.effect))
         count = outer_count(self.count, self.total)
         return _Fitted(u, region), SecondOpinion(y, count, self.total, self.confidence, self.effect)
 
     def parameter(self, function: profile.Function) -> Quantity:
         """A function of the shape and scale, which belong to this threshold."""
-        if self.guarded:
-            drop = guarded_drop(self.confidence, self.count, self.effect)
-            return intervals.inflated(self.fit.quantity(function, drop), self.effect)
-        return self.fit.quantity(function, profile.half_deviance(self.confidence))
+        return self.fit.quantity(function, cut_off(self.confidence, self.count, self.effect, self.guarded))
 
     def beyond(self, measure: Measure, log_rarity: float) -> Quantity:
         """The level that one in exp(`log_rarity`) of these exceeds, or the mean beyond it."""
@@ -127,10 +125,6 @@ class Excesses:
         if not self.guarded:
             return self.parameter(function)
         fit, chance, (own, second) = self.fit, self.count / self.total * math.exp(-log_rarity), self._guards
-        if se := profile.standard_error(fit, function) if fit.shape > IRREGULAR else None:
-            slope = (
-                measure(fit.shape, fit.scale, log_rarity + 1e-6) - measure(fit.shape, fit.scale, log_rarity)
-            ) / 1e-6
-            se = math.hypot(se, slope * math.sqrt(1 / self.count - 1 / self.total))
+        se = profile.standard_error(fit, function) if fit.shape > IRREGULAR else None
         found = intervals.between(Quantity(float(function(fit.shape, fit.scale)), se=se), *own.range(measure, chance))
-        return intervals.inflated(intervals.joined(found, *second.limits(measure, chance)), self.effect)
+        return intervals.joined(found, *second.limits(measure, chance))

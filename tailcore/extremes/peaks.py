@@ -176,7 +176,9 @@ def peaks_over_threshold(
     if max(rarities) > 10:
         notes.append("A level asked for is over ten times rarer than anything in the record: it is an extrapolation.")
     notes += intervals.impossible_notes(flip.values(x), _named(quantiles, (), return_levels))
-    notes += intervals.open_notes(_named(quantiles, shortfalls, return_levels)) if guarded else []
+    if guarded:
+        means = [("expected shortfall", q) for q in shortfalls if q]
+        notes += intervals.open_notes(_named(quantiles, (), return_levels) + means)
 
     index = series.extremal_index(x, u)
     if index < 0.7 and not run_length and exceedances >= 30 and not serial.is_sorted(x):

@@ -40,10 +40,12 @@ def ladders(limits: Mapping[str, Array], truth: float, axis: str) -> list[Chart]
         hit = (lower <= truth) & (truth <= upper)
         layers = [
             Layer("whiskers", place[at], lower[at], name, colour, y2=upper[at], size=3)
-            for at, name, colour in ((hit, "Caught", COLOURS[kind]), (~hit, "Missed", RED))
+            for at, name, colour in ((hit, "Caught", GREY), (~hit, "Missed", RED))
             if at.any()
         ]
         title = f"{kind.title()} intervals: {hit.sum()} of {hit.size} caught"
-        truth_line = Layer("hline", y=[truth], name="Truth", colour=GREY, dash=True)
-        charts.append(Chart(title, Axis("Sample"), Axis(axis, range=span), [*layers, truth_line]))
+        truth_line = Layer("hline", y=[truth], name="Truth", colour=COLOURS[kind], dash=True)
+        charts.append(
+            Chart(title, Axis("Sample", range=(0, hit.size + 1)), Axis(axis, range=span), [*layers, truth_line])
+        )
     return charts

@@ -264,7 +264,7 @@ def review_group(
             f"The nonparametric limit on the {percentile(p)} at {percent(confidence)} confidence needs "
             f"{tolerance.specimens_needed(1, p, confidence):,} specimens, and there are {n:,}."
         )
-    if (effect := serial.tail_effect(-x[np.argsort(rows)], 2 * p)) >= 1.3:
+    if (effect := serial.tail_effect(-x[np.argsort(rows)], 2 * p)) >= serial.NOTABLE:
         notes.append(
             f"Neighbouring specimens are alike, as in batches, so about {effect:.1f} of them count as one. The "
             f"tolerance limits ignore that, and are too high.{' The censored bound allows for it.' * guarded}"

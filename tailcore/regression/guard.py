@@ -50,4 +50,4 @@ class Guard:
             return q
         reach = q.se * special.stdtrit(max(beyond, 2), (1 + self.confidence) / 2)
         q = intervals.joined(q, (q.estimate - reach, q.estimate + reach))
-        return intervals.inflated(intervals.widened(q, effect), effect)
+        return intervals.widened(q, effect)

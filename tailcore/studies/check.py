@@ -25,7 +25,7 @@ from tailcore.studies.populations import Quantiles, storms
 
 Analyse = Callable[[Array, int], tuple[Quantity, Quantity]]  # a sample and a seed, to the guarded and model intervals
 SECONDS = 9.0
-_FEWEST_TAILS, _MOST_TAILS = 3, 4
+_TAILS = 3
 _FEWEST_SAMPLES, _MOST_SAMPLES = 20, 1000
 _FEWEST_FITTED = 8
 
@@ -84,26 +84,26 @@ def _paretos(y: Array, count: int) -> Iterator[Candidate]:
 
 
 def candidates(values: Array, tail: str, count: int, p: float, maxima: bool = False) -> list[Candidate]:
-    """Three or four laws that fit the `count` most extreme values, and disagree most about the p-quantile."""
+    """Three laws that fit the `count` most extreme values, and disagree most about the p-quantile."""
     flip = Flip.onto("upper", tail)
     y = untied(np.sort(flip.values(values)))
     count = min(max(count, 2 * _FEWEST_FITTED), y.size)
-    pareto, *spare = _paretos(y, count // 2 if maxima else count)
-    found = [*_families(y, flip, tail, count), pareto]
+    own, *spare = _paretos(y, count // 2 if maxima else count)
+    others = [*_families(y, flip, tail, count), *[own] * maxima]
     if maxima:
         theta = Gev.fit(y).parameters
-        found.append(Candidate("Generalised extreme value", y.size, lambda u: GEV.quantile(u, *theta)))
+        own = Candidate("Generalised extreme value", y.size, lambda u: GEV.quantile(u, *theta))
 
     def possible(law: Candidate) -> bool:
         """Values that are all of one sign should stay so."""
         return bool(y[-1] >= 0 or law.quantiles(np.array(1 - 0.05 / y.size)) < 0)
 
-    kept = [*filter(possible, found)]
-    kept += [*filter(possible, spare), *(law for law in (pareto, *spare) if not possible(law))][
-        : max(_FEWEST_TAILS - len(kept), 0)
-    ]
-    kept.sort(key=lambda law: float(law.quantiles(np.array(flip.level(p)))))
-    return [kept[i] for i in np.unique(np.linspace(0, len(kept) - 1, _MOST_TAILS).round().astype(int))]
+    # The two extremes among those that fit much of the tail, then the extreme-value law, then whatever else fits.
+    whole = [law for law in others if law.count >= count / 4 and possible(law)]
+    ranked = sorted([own, *spare, *(law for law in others if law not in whole)], key=lambda law: not possible(law))
+    whole.sort(key=lambda law: float(law.quantiles(np.array(flip.level(p)))))
+    chosen = list(dict.fromkeys([*whole[:1], *whole[-1:], *([own] if possible(own) else whole), *ranked]))[:_TAILS]
+    return sorted(chosen, key=lambda law: float(law.quantiles(np.array(flip.level(p)))))
 
 
 @dataclass(frozen=True)

@@ -21,5 +21,5 @@ def test_prices_to_returns_then_a_heatmap_cell_and_a_drag(page, url):
     expect(page.locator(".tc-position")).not_to_have_text(counts)
     dragged = page.locator(".tc-value").inner_text()
     page.mouse.up()
-    expect(page.locator(".tc-interval")).to_contain_text("bootstrap")
+    expect(page.locator(".tc-interval")).to_contain_text("guarded")
     expect(page.locator(".tc-value")).to_have_text(dragged)

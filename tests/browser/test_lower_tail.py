@@ -31,13 +31,13 @@ def test_upload_drag_and_gac(page, url, tmp_path, file, column, standard, gac):
     assert all(old != new for old, new in zip(before, page.evaluate(pictures), strict=True))
     dragged = value.inner_text()
     page.mouse.up()
-    expect(page.locator(".tc-interval")).to_contain_text("95% bootstrap interval")
+    expect(page.locator(".tc-interval")).to_contain_text("95% guarded interval")
     expect(value).to_have_text(dragged)
 
     position = page.locator(".tc-position").inner_text()
     page.keyboard.press("ArrowRight")
     expect(page.locator(".tc-position")).not_to_have_text(position)
-    expect(page.locator(".tc-interval")).to_contain_text("95% bootstrap interval")
+    expect(page.locator(".tc-interval")).to_contain_text("95% guarded interval")
     settle(page)
 
     click(page, "GAC")

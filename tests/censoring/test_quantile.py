@@ -178,8 +178,8 @@ def test_bad_input_names_its_cause(values, options, message):
     [
         (SAMPLE, {"p": 0.2, "r": 0.2}, "not below r"),
         (pd.Series([*SAMPLE, None], dtype="Float64"), {}, "1 row with a missing value"),
-        (SAMPLE, {"method": "bac"}, "does not allow for the choice"),
-        (SAMPLE[:30], {}, "resamples could not be fitted"),
+        (SAMPLE, {"method": "bac", "interval": "model"}, "treats the chosen r as fixed"),
+        (SAMPLE[:30], {"interval": "model"}, "resamples could not be fitted"),
         (data("yarn_strength.csv").strength, {"family": "gumbel", "r": 1}, "allows negative"),
         (data("bofors_steel.csv").strength, {}, "distinct values"),
     ],

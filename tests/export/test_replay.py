@@ -80,7 +80,7 @@ def test_a_choice_made_at_random_is_repeated_and_then_held_to_the_digit(saved, r
     ],
 )
 def test_how_far_a_number_may_move(saved, replay, key, factor, here, there):
-    record = saved(*arguments("lower-tail"))
+    record = saved(*arguments("lower-tail"), "--interval", "model")
     record["results"]["quantile"][key] *= factor
     assert (replay(record)[1], replay(elsewhere(record))[1]) == (here, there)
 
@@ -120,3 +120,9 @@ def test_files_saved_under_two_versions_of_numpy_both_replay(replay, name):
     outcomes = {replay(record)[:2] for record in records}
     assert records[0]["results"] != records[1]["results"]
     assert outcomes - {(0, "identical")} == {(0, "agrees within simulation error")}
+
+
+def test_a_guarded_limit_that_is_not_simulated_gets_no_leeway(saved, replay):
+    record = saved(*arguments("lower-tail"))
+    record["results"]["quantile"]["lower"] *= 1.002
+    assert replay(elsewhere(record))[:2] == (1, "differs")

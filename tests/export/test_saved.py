@@ -1,5 +1,6 @@
 import copy
 import json
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -21,7 +22,18 @@ def test_every_analysis_has_a_permanent_file():
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
 def test_every_released_format_replays(cli, path):
     run = cli("replay", path)
-    assert run.code == 0, run.out
+    if path.stem == "v1-threshold":  # it has a run length
+        assert (run.code, "Verdict: corrected" in run.out) == (1, True)
+        assert set(re.findall(r"results\.(\w+)", run.out)) == {"quantiles", "expected_shortfall"}
+    else:
+        assert run.code == 0, run.out
+    assert ("with interval = model" in run.out) == path.stem.startswith("v1-")
+
+
+def test_a_first_format_file_keeps_the_pure_eqd_rule():
+    record = json.loads((ROOT / "tests" / "fixtures" / "v1-threshold.json").read_bytes())
+    record["settings"]["threshold"] = "auto"
+    assert load(json.dumps(record).encode()).migrated == {"interval": "model", "threshold": "eqd"}
 
 
 def test_a_messy_file_is_saved_as_it_was_understood(cli, tmp_path):

@@ -11,7 +11,7 @@ SEA = data("portpirie.csv")
 @pytest.mark.parametrize(("unit", "sign"), [(1, 1), (1000, 1), (1e6, -1)])
 def test_port_pirie_matches_r(unit, sign):
     known = reference("extremes.json")["gev"]["portpirie"]
-    fit = block_maxima(sign * unit * SEA.sea_level_m, SEA.year, tail="upper" if sign > 0 else "lower")
+    fit = block_maxima(sign * unit * SEA.sea_level_m, SEA.year, tail="upper" if sign > 0 else "lower", interval="model")
     found = sign * fit.location.estimate / unit, fit.scale.estimate / unit, fit.shape.estimate
     assert found == pytest.approx((known["loc"], known["scale"], known["shape"]), rel=1e-5)
     assert fit.log_likelihood + 65 * np.log(unit) == pytest.approx(known["loglik"])
@@ -27,7 +27,7 @@ def test_port_pirie_matches_r(unit, sign):
 @pytest.mark.parametrize("shape", [-0.25, 0.1, 0.6])
 def test_profile_limits_lie_on_scipys_likelihood_contour(shape):
     x = stats.genextreme.rvs(-shape, size=35, random_state=5)
-    fit = block_maxima(x, return_period=100)
+    fit = block_maxima(x, return_period=100, interval="model")
     for limit in (fit.return_levels[0].lower, fit.return_levels[0].upper):
 
         def loss(v, limit=limit):

@@ -22,7 +22,9 @@ def test_fits_and_intervals_match_r(name, unit):
     known = REFERENCE["gpd"][name]
     years = [level["years"] for level in known.get("return_levels", [])]
     levels, x = [q["p"] for q in known["quantiles"]], unit * SETS[name.split("_")[0]]
-    fit = peaks_over_threshold(x, unit * known["threshold"], levels, per_year=365, return_period=years, replicates=0)
+    fit = peaks_over_threshold(
+        x, unit * known["threshold"], levels, per_year=365, return_period=years, interval="model", replicates=0
+    )
     assert fit.exceedances == known["n_exceed"]
     assert (fit.shape.estimate, fit.scale.estimate / unit) == pytest.approx((known["shape"], known["scale"]), rel=1e-5)
     assert fit.log_likelihood + fit.exceedances * np.log(unit) == pytest.approx(known["loglik"], rel=1e-8)
@@ -84,7 +86,7 @@ def test_the_lower_tail_mirrors_the_upper():
 def test_eqd_finds_a_sharp_threshold():
     rng = np.random.default_rng(4)
     x = np.r_[rng.uniform(0.5, 1, 200), 1 + stats.genpareto.rvs(0.1, scale=0.5, size=1000, random_state=rng)]
-    assert 0.95 < peaks_over_threshold(x, replicates=0).threshold < 1.25
+    assert 0.95 < peaks_over_threshold(x, "eqd", replicates=0).threshold < 1.25
     assert rules.eqd(np.sort(1e3 * x), 1).best == pytest.approx(1e3 * rules.eqd(np.sort(x), 1).best)
     assert peaks_over_threshold(x, "reiss-thomas", replicates=0).threshold > 0.9
 
@@ -96,9 +98,11 @@ def test_old_and_shared_dates():
 
 
 def test_a_boundary_shape_has_a_fit_and_no_interval():
-    fit = peaks_over_threshold(np.linspace(0, 1, 200) ** 0.5, 0.5)
+    fit = peaks_over_threshold(np.linspace(0, 1, 200) ** 0.5, 0.5, interval="model")
     assert (fit.shape.estimate, fit.shape.se, fit.quantiles[0].upper) == (-1, None, None)
     assert any("boundary" in note for note in fit.notes)
+    guarded = peaks_over_threshold(np.linspace(0, 1, 200) ** 0.5, 0.5).quantiles[0]
+    assert 0.95 < guarded.lower < 0.99**0.5 < guarded.upper < 1.05
 
 
 def test_a_bad_threshold_does_not_break_the_path():

@@ -84,6 +84,13 @@ def test_independent_or_sorted_rows_have_no_design_effect():
     assert serial.tail_effect(np.sort(samples[:3] + np.arange(3)[:, None]).ravel(), 0.1) == 1
 
 
+def test_a_few_long_strata_are_not_serial_dependence():
+    rng = np.random.default_rng(1)
+    grades = (rng.standard_normal((3, 300)) + np.arange(3)[:, None]).ravel()
+    assert (serial.strata(grades), serial.tail_effect(grades, 0.1)) == (3, 1)
+    assert {serial.strata(x) for x in autoregressive(rng.standard_normal((50, 900)), 0.9)} == {1}
+
+
 def test_ties_are_spread_over_their_cells():
     assert untied(np.array([1, 2, 2, 3, 3, 3, 3.0])) == pytest.approx([1, 1.75, 2.25, 2.625, 2.875, 3.125, 3.375])
 
@@ -91,4 +98,4 @@ def test_ties_are_spread_over_their_cells():
 def test_an_open_side_stays_open():
     q = intervals.widened(intervals.joined(Quantity(5, 4, 6), (3, np.inf)), 4)
     assert (q.lower, q.upper) == (1, None)
-    assert "no upper limit on the level" in intervals.open_notes([("level", q)])[0]
+    assert "cannot bound the level from above" in intervals.open_notes([("level", q)])[0]

@@ -69,7 +69,7 @@ def lower_tail(sizes: Sequence[int]) -> Iterator[Cell]:
         yield _cell(law, n)
     for method, law, n in product(("gac", "bac", "average"), ("weibull", "lognormal", "flawed"), sizes):
         yield _cell(law, n, method=method)
-    for rows, law, n in product(("rounded", "batches", "autoregression"), ("weibull", "gamma"), sizes):
+    for rows, law, n in product(("rounded", "batches", "autoregression", "storms"), ("weibull", "gamma"), sizes):
         yield _cell(law, n, rows)
     for p, law, n in product((0.01, 0.95), ("weibull", "lognormal", "log-logistic"), others):
         yield _cell(law, n, p=p)
