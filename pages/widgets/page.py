@@ -11,9 +11,10 @@ import streamlit as st
 from pages.widgets import display
 from pages.widgets.cache import progress
 from pages.widgets.controls import Controls, raise_deferred
+from pages.widgets.data_panel import data_panel, remedies
 from pages.widgets.downloads import downloads
 from pages.widgets.jobs import SharedStore
-from pages.widgets.picker import pick, preview
+from pages.widgets.picker import pick
 from pages.widgets.reopen import announce
 from pages.widgets.settings import control
 from pages.widgets.slider import live_slider
@@ -38,10 +39,11 @@ class Page(Controls):
 
         with st.container():
             self._offer_returns()
+            remedies(self.dataset)
             self.places = {"main": display.row()}
             self._job = st.empty()
         self.area = st.container()
-        preview(self.dataset)
+        data_panel(self.dataset, self.shared)
         with st.expander("How this works", icon=":material/menu_book:"):
             for paragraph in analysis.method:
                 st.markdown(display.literal(paragraph))

@@ -1,4 +1,4 @@
-"""The sidebar's second half: which columns and rows are analysed, and a preview of what was understood."""
+"""The sidebar's second half: which columns and rows are analysed."""
 
 import streamlit as st
 
@@ -10,8 +10,8 @@ from tailcore._common.limits import MAX_GROUPS
 from tailcore.analyses.base import Analysis
 from tailcore.data import AmbiguityError, Dataset, Selection, Table
 from tailcore.data.examples import Example
-from tailcore.data.roles import DATE, Role
-from tailcore.export.record import left_out_table
+from tailcore.data.roles import DATE, GROUP, Role
+from tailcore.data.stacking import stackable
 
 TRANSFORMS = {
     None: "None",
@@ -65,7 +65,10 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
     numeric = table.of_kind("number")
     likely = list(example.columns) if example else [first, *(n for n in table.default_columns(12) if n != first)]
     wanted = analysis.measurements
-    if wanted.count == 1:
+    help = "Where each grade or month has a column: they become one, and their names its groups or months."
+    if stack := wanted.count == 1 and len(numeric) > 1 and shared.toggle("stack", "Stack several columns", False, help):
+        columns = shared.several("stacked", "Columns", numeric, "The columns to stack.", stackable(table))
+    elif wanted.count == 1:
         columns = [shared.choice("column", wanted.label, numeric, "The measurements to analyse.", likely[0])]
     else:
         default = likely if wanted.pairwise else likely[: wanted.count]
@@ -76,6 +79,7 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
     roles: dict[Role, tuple[str, ...]] = {}
     for role in analysis.roles:
         guess = role.guess(table, others, [name for name in likely if name in others][: 2 if example else 1])
+        guess = [] if stack and role is GROUP else guess
         if role.many:
             usable = [name for name in others if role.reading == "dates" or table.kind(name) != "date"]
             roles[role] = tuple(local.several(role.name, role.label, usable, role.help, guess))
@@ -107,14 +111,5 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
         transform=transform,
         unit=unit,
         exclusions=tuple(shared.values.get("exclusions", ())),
+        stack=stack,
     )
-
-
-def preview(dataset: Dataset) -> None:
-    table = dataset.table
-    label = f"Data: {table.name} · {dataset.rows_used:,} rows used, {dataset.rows_left_out:,} left out"
-    with st.expander(display.literal(label), icon=":material/table:"):
-        display.table(left_out_table(dataset))
-        head = table.preview(50).iloc[:, :30]
-        head.columns = [f"{name} ({table.kind(name)})" for name in head.columns]
-        display.table(head.rename_axis("line").reset_index(), "The first rows, as read")

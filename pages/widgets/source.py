@@ -11,6 +11,7 @@ from pages.widgets.cache import held
 from pages.widgets.controls import Controls
 from tailcore.data import ReadOptions, Table, read_table
 from tailcore.data.examples import EXAMPLES, Example
+from tailcore.data.split_dates import JOINT, with_date
 from tailcore.export.saved import looks_saved
 
 _DETECT = {None: "Detect"}
@@ -18,6 +19,8 @@ READ_CHOICES = {
     "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
     "date_order": ("Date order", {"dmy": "Day first: 31/12/2020", "mdy": "Month first: 12/31/2020"}),
     "bounds": ("Entries such as <0.5", {"limit": "Use the limit, 0.5", "drop": "Leave them out"}),
+    "hidden_rows": ("Hidden rows", {"use": "Use them", "drop": "Leave them out"}),
+    "duplicates": ("Duplicated rows", {"use": "Use them", "drop": "Leave them out"}),
     "delimiter": (
         "Separator",
         {name: name.title() for name in ("comma", "semicolon", "tab", "space", "pipe", "none")},
@@ -78,14 +81,18 @@ def choose_source(page: str, example: str) -> Own | Example:
         source = EXAMPLES[name]
         display.caption(source.credit)
     key = f"upload.{st.session_state.get('uploads', 0)}"
-    help = (
-        "CSV, TSV, text, Excel, OpenDocument, Parquet or a saved analysis. It stays on the machine that runs Tailcore."
-    )
+    help = "Text, Excel, OpenDocument or Parquet, zipped or not, or a saved analysis. It stays on Tailcore's machine."
     st.file_uploader("Upload data or a saved analysis", key=key, on_change=_uploaded, args=(key,), help=help)
     with st.popover("Or paste a column", width="stretch"), st.form("paste", border=False):
         st.text_area("Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet.")
         st.form_submit_button("Use these values", on_click=_pasted)
     return source
+
+
+def reading() -> Controls | None:
+    """The choices of how the user's file is read; None for an example or a saved analysis."""
+    own: Own | None = st.session_state.get("own")
+    return Controls(f"read.{own.key}") if own and own.table is None else None
 
 
 def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator) -> Table:
@@ -95,24 +102,30 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
         return source.table
     controls = Controls(f"read.{source.key}")
     with options_area.expander("How the file is read"):
-        sheet_area = st.container()
         chosen = {
             name: controls.choice(name, display.literal(label), _DETECT | labels, "Set this if the preview is wrong.")
             for name, (label, labels) in READ_CHOICES.items()
+            if name != "hidden_rows" or source.content.startswith(b"PK")
         }
         header = controls.number("header_row", "Header line", None, "0 if there is no header.", 1, "Detect")
         encoding = controls.text("encoding", "Encoding", "", "For example utf-8 or cp1250.", "Detect")
         missing = controls.text("missing", "Codes for missing", "", "For example -999. Separate them with spaces.")
+        parts_area = st.container()
+    for name in ("table", "keep_lines", "date_parts"):
+        controls.forget_on_change(name, (controls.values.get("sheet"), header))
     options = ReadOptions(
         sheet=controls.values.get("sheet"),
         header_row=header,
         encoding=encoding.strip() or None,
         missing=tuple(missing.split()),
+        table=controls.values.get("table"),
+        keep_lines=tuple(controls.values.get("keep_lines", ())),
         **chosen,
     )
     if sheets := controls.values.get("sheets"):  # drawn first, so that an unreadable sheet can be left again
-        with sheet_area:
-            controls.choice("sheet", "Sheet", sheets, "The workbook's sheets.")
+        controls.choice("sheet", "Sheet or file", sheets, "The workbook's sheets, or the archive's files.")
+    if options.keep_lines:
+        options_area.button("Let Tailcore judge every line", on_click=controls.set, kwargs={"keep_lines": ()})
     with st.spinner("Reading the file…"):
         table = held(
             "table", (source.key, source.name, options), lambda: read_table(source.content, source.name, options)
@@ -120,4 +133,12 @@ def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator)
     if len(table.sheets) > 1 and not sheets:
         controls.set(sheets=table.sheets, sheet=table.sheet)
         st.rerun()
-    return table
+    if table.tables:
+        tables = dict(enumerate(table.tables, 1))
+        controls.choice("table", "Table", tables, "The file holds several tables.", table.table)
+    with parts_area:
+        help = "A year, month, day and so on, or a date and a time. They make a new column, under Dates."
+        parts = controls.several("date_parts", "Columns of one date", [n for n in table.names if JOINT not in n], help)
+    if len(parts) < 2:
+        return table
+    return held("dated", (source.key, source.name, options, *parts), lambda: with_date(table, parts))

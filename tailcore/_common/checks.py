@@ -14,6 +14,7 @@ from tailcore._common.limits import MAX_LIST_LENGTH, MAX_REPLICATES, MAX_ROWS
 from tailcore._common.text import plural
 
 DEFAULT_SEED = 1
+MISSING_VALUE = "with a missing value."
 _LARGEST_VALUE = 1e100  # squares and cubes of anything smaller stay finite
 
 
@@ -140,7 +141,7 @@ def present(x: Array, notes: list[str]) -> Array:
     """Which rows of `x` have no missing value. Adds a note that counts the others."""
     keep = np.asarray(~np.isnan(x) if x.ndim == 1 else ~np.isnan(x).any(axis=1))
     if not keep.all():
-        notes.append(f"Left out {plural(int((~keep).sum()), 'row')} with a missing value.")
+        notes.append(f"Left out {plural(int((~keep).sum()), 'row')} {MISSING_VALUE}")
     return keep
 
 

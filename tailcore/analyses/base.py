@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from tailcore._common.errors import TailcoreError
@@ -90,6 +91,7 @@ class Measurements:
     pairwise: bool = False  # missing values are dropped by pair
     ordered: bool = False  # the rows are a time series
     returns: str | None = None  # the transform offered for prices
+    blanks: bool = False  # the function also gets the dated rows that have no value
 
     @property
     def count(self) -> int:
@@ -145,6 +147,10 @@ class Analysis:
 
     def select(self, table: Table, selection: Selection) -> Dataset:
         main, count = self.measurements, len(selection.columns)
+        if selection.stack:
+            if main.count > 1:
+                raise TailcoreError(f"{self.title} compares columns, so they cannot be stacked.")
+            count = min(count, 1)
         if count < main.count or (count > main.count and not main.pairwise):
             wanted = f"{'at least ' if main.pairwise else ''}{main.count} column{'s' if main.count > 1 else ''}"
             raise TailcoreError(f"{self.title} needs {wanted}, not {count}.")
@@ -153,7 +159,11 @@ class Analysis:
     def inputs(self, dataset: Dataset) -> dict[str, Any]:
         main, frame = self.measurements, dataset.frame
         columns = [frame] if main.pairwise else [column.to_numpy() for _, column in frame.items()]
-        return dict(zip(main.arguments, columns, strict=True)) | {r.argument: dataset.roles.get(r) for r in self.roles}
+        found = dict(zip(main.arguments, columns, strict=True)) | {r.argument: dataset.roles.get(r) for r in self.roles}
+        if main.blanks and dataset.blanks is not None and dataset.blanks.size:
+            fill = {name: np.full(dataset.blanks.size, np.nan) for name in main.arguments} | {"dates": dataset.blanks}
+            found |= {name: np.r_[found[name], extra] for name, extra in fill.items()}
+        return found
 
     def prepare(self, dataset: Dataset, settings: Mapping[str, Any], store: Store | None = None) -> Run:
         """A run that has computed nothing yet. Every default is filled in, so that a record of it stands alone."""

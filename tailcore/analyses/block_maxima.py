@@ -7,10 +7,11 @@ from tailcore._common.text import show
 from tailcore.analyses import checking, references
 from tailcore.analyses.base import Analysis, Answer, Content, Section, allows, interval_text
 from tailcore.analyses.run import Run
-from tailcore.analyses.settings import CONFIDENCE, INTERVAL, TAIL, Either, Numbers, Setting, Switch
+from tailcore.analyses.settings import CONFIDENCE, INTERVAL, TAIL, Context, Either, Numbers, Setting, Switch
 from tailcore.data.roles import DATE
 from tailcore.extremes import block_checks
 from tailcore.extremes.block_levels import levels_of
+from tailcore.extremes.blocks import usual_block
 from tailcore.extremes.maxima import BlockMaxima, block_maxima
 from tailcore.figures import extremes as figures
 from tailcore.figures.chart import Chart
@@ -62,6 +63,15 @@ CHECKS = Section(
     across=3,
 )
 
+
+def _opening_block(context: Context) -> int | str:
+    return (
+        365
+        if context.dataset.dates is None and context.dataset.rows_used > 5000
+        else usual_block(context.dataset.dates)
+    )
+
+
 SETTINGS = (
     TAIL,
     Setting(
@@ -78,7 +88,7 @@ SETTINGS = (
         ),
         place="main",
         blank="year with dates, else none",
-        opening=lambda context: 365 if context.dataset.dates is None and context.dataset.rows_used > 5000 else None,
+        opening=_opening_block,
         follows=("data",),
     ),
     Setting(

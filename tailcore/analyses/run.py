@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from tailcore._common.checks import MISSING_VALUE
 from tailcore._common.text import show
 from tailcore.data import Dataset
 
@@ -73,7 +74,8 @@ class Run:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.dataset.notes, *self.result.notes)
+        counted = self.analysis.measurements.blanks  # the dataset has said which rows are blank
+        return (*self.dataset.notes, *(n for n in self.result.notes if not (counted and n.endswith(MISSING_VALUE))))
 
     @property
     def unit(self) -> str:
@@ -84,7 +86,7 @@ class Run:
     def name(self, column: str | None = None) -> str:
         """A column's name, by default the first's, with its transform."""
         selection = self.dataset.selection
-        return _FORMS.get(selection.transform or "", "{}").format(column or selection.columns[0])
+        return _FORMS.get(selection.transform or "", "{}").format(column or self.dataset.frame.columns[0])
 
     @property
     def label(self) -> str:

@@ -9,7 +9,18 @@ from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
 from tailcore._common.text import percent, percentile, show
 from tailcore.analyses import checking, references
-from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, allows, interval_text
+from tailcore.analyses.base import (
+    Analysis,
+    Answer,
+    Chance,
+    Content,
+    Measurements,
+    Section,
+    Slider,
+    Step,
+    allows,
+    interval_text,
+)
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import CONFIDENCE, INTERVAL, SEED, TAIL, Number, Numbers, Setting
 from tailcore.data.roles import DATE
@@ -139,6 +150,7 @@ ANALYSIS = Analysis(
     question="How extreme can it get, beyond a threshold?",
     function=peaks_over_threshold,
     example="danish",
+    measurements=Measurements(blanks=True),
     roles=(DATE,),
     settings=SETTINGS,
     answer=answer,

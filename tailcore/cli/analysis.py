@@ -15,18 +15,23 @@ from tailcore.cli import console, flags
 from tailcore.cli.flags import pairs
 from tailcore.data import ReadOptions, Selection, Table, read_file
 from tailcore.data.roles import DATE, Role
+from tailcore.data.split_dates import JOINT
 from tailcore.export.summary import summary, to_json
 
 
 @dataclass(frozen=True)
 class Shared:
-    file: Annotated[Path, Argument(help="CSV, TSV, text, Excel, OpenDocument or Parquet.", metavar="FILE")]
+    file: Annotated[Path, Argument(help="Text, Excel, OpenDocument or Parquet; it may be zipped.", metavar="FILE")]
     column: Annotated[list[str] | None, Option(help="The column to analyse; repeat for several.")] = None
+    stack: Annotated[bool, Option("--stack", help="Make the columns one; their names are its groups or months.")] = (
+        False
+    )
     unit: Annotated[str, Option(help="The unit, for labels.")] = ""
     transform: Annotated[str | None, Option(help="negate, log, log-returns or neg-log-returns.")] = None
     where: Annotated[list[str] | None, Option(help="Keep rows with COLUMN=VALUE; repeat for more values.")] = None
     exclude: Annotated[list[str] | None, Option(help="Leave out one file line: LINE=REASON.")] = None
-    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None
+    sheet: Annotated[str | None, Option(help="The workbook's sheet, or the archive's file.")] = None
+    table: Annotated[int | None, Option(help="Which table of several, from 1.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: point or comma.")] = None
     date_order: Annotated[str | None, Option(help="How to read 03/04/2020: dmy or mdy.")] = None
     encoding: Annotated[str | None, Option(help="The text encoding, such as cp1250.")] = None
@@ -34,6 +39,9 @@ class Shared:
     header_row: Annotated[int | None, Option(help="The line with the column names; 0 for none.")] = None
     missing: Annotated[list[str] | None, Option(help="A code that means missing, such as -999.")] = None
     bounds: Annotated[str | None, Option(help="Entries such as <0.5: limit (use 0.5) or drop.")] = None
+    hidden_rows: Annotated[str | None, Option(help="A workbook's hidden rows: use or drop.")] = None
+    duplicates: Annotated[str | None, Option(help="Rows that repeat an earlier one: use or drop.")] = None
+    keep_line: Annotated[list[int] | None, Option(help="A file line that is data, whatever it looks like.")] = None
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False
     report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None
     excel: Annotated[Path | None, Option(help="Write the tables to this Excel file.")] = None
@@ -71,8 +79,15 @@ def _execute(analysis: Analysis, common: Shared, roles: dict[Role, tuple[str, ..
         header_row=common.header_row,
         missing=tuple(common.missing or ()),
         bounds=common.bounds,
+        table=common.table,
+        hidden_rows=common.hidden_rows,
+        duplicates=common.duplicates,
+        date_parts=roles[DATE] if len(roles.get(DATE, ())) > 1 else (),
+        keep_lines=tuple(common.keep_line or ()),
+        wanted=tuple(common.column or ()),
     )
     table = read_file(common.file, options)
+    roles = roles | ({DATE: (JOINT.join(map(table.resolve, options.date_parts)),)} if options.date_parts else {})
     where = pairs("--where", "COLUMN=VALUE", common.where)
     if len({table.resolve(column) for column, _ in where}) > 1:
         raise TailcoreError("--where filters on one column only. Repeat it to keep several values of that column.")
@@ -81,13 +96,16 @@ def _execute(analysis: Analysis, common: Shared, roles: dict[Role, tuple[str, ..
         raise TailcoreError("--exclude takes LINE=REASON, where LINE is a line number of the file.")
     taken = [table.resolve(column) for names in (*roles.values(), dict(where)) for column in names]
     selection = Selection(
-        columns=tuple(common.column or _only_choice(table, taken, analysis)),
+        columns=tuple(
+            common.column or _only_choice(table, [*taken, *map(table.resolve, options.date_parts)], analysis)
+        ),
         roles=tuple(roles.items()),
         filter_column=where[0][0] if where else None,
         filter_values=tuple(value for _, value in where),
         transform=common.transform,
         unit=common.unit,
         exclusions=tuple((int(line), reason) for line, reason in exclusions),
+        stack=common.stack,
     )
     dataset = analysis.select(table, selection)
     with console.showing_progress():

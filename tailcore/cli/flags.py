@@ -50,6 +50,8 @@ def _number_or_word(text: str) -> float | str:
 def of_role(role: Role) -> Flag:
     if role.many:
         return Flag(role.name, role.flag, list[str], f"{role.help} Repeat it for several.", tuple)
+    if role.split:
+        return Flag(role.name, role.flag, list[str], f"{role.help} Repeat it for a year, month, day and so on.", tuple)
     return Flag(role.name, role.flag, str, role.help, lambda name: (name,))
 
 

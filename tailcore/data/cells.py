@@ -1,5 +1,6 @@
 """Cells as text: what a file holds before its layout is known, and what one cell looks like."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,18 +16,40 @@ from tailcore._common.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 NO_LABEL = ("", "na", "n/a", "#n/a", "nan", "<na>", "null")
 MISSING = (
     *NO_LABEL,
-    *("n.a.", "n.a", "none", "nil", "nat", "missing", "-", "--", "---", "–", "—", ".", "..", "?"),
+    *(
+        "n.a.",
+        "n.a",
+        "none",
+        "nil",
+        "nat",
+        "missing",
+        "-",
+        "--",
+        "---",
+        "***",
+        "****",
+        "*****",
+        "–",
+        "—",
+        ".",
+        "..",
+        "?",
+    ),
     *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv", "#wert!"),
 )
+
+IDENTIFIER = re.compile(r"(^|[ _])(id|no\.?|nr\.?|#)$|^(index|row|year|date|specimen|board|sample|piece|obs)$")
+WITH_UNIT = re.compile(r"(.+?) *[(\[]([^()\[\]]*[^()\[\]\d][^()\[\]]*)[)\]]")
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     text: pa.Array  # trimmed; an empty cell is ""
     typed: Array | None = None  # cells that the file stores as numbers: their text has a decimal point
+    percent: bool = False  # a workbook shows its numbers as percentages
 
     def take(self, rows: Array) -> "Column":
-        return Column(self.text.take(rows), None if self.typed is None else self.typed[rows])
+        return Column(self.text.take(rows), None if self.typed is None else self.typed[rows], self.percent)
 
     def sample(self, most: int = 400) -> "Column":
         """Filled cells from all along the column."""
@@ -42,6 +65,9 @@ class Grid:
     lines: Array
     delimiter: str = ""
     widths: Array | None = None  # of a text file's rows, before they were padded
+    start: int = 0  # the rows before this one are surely comments
+    source: str = ""  # a text file's own lines
+    hidden: tuple[int, ...] = ()  # lines that a workbook does not show
 
     def rows(self, indices: Array) -> list[list[str]]:
         return [list(row) for row in zip(*(c.text.take(indices).to_pylist() for c in self.columns), strict=True)]
@@ -54,6 +80,7 @@ class Parsed:
     values: Array
     rejected: dict[str, Array] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    codes: tuple[float, ...] = ()  # numbers that may stand for missing
 
 
 def strings(cells: Sequence[str] | Any) -> pa.Array:

@@ -6,7 +6,8 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice, zip_longest
+from dataclasses import replace
+from itertools import islice, pairwise, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,7 @@ import pyarrow.csv
 from tailcore._common.errors import TailcoreError
 from tailcore.data.cells import MISSING, Column, Grid, check_size, quoted, strings
 from tailcore.data.dates import is_date
+from tailcore.data.fixed_width import is_ragged, read_fixed
 from tailcore.data.numbers import is_number
 from tailcore.data.options import CHOICES, AmbiguityError, ReadOptions
 
@@ -26,6 +28,7 @@ _MARKS = (
     (b"\xfe\xff", "utf-16"),
 )
 _HEAD = 300  # lines that decide the separator
+_LONGEST_PREAMBLE = 3000
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -43,7 +46,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         notes.append("The file is not UTF-8, and was read as Windows-1252. If names look wrong, set the encoding.")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ud800-\udfff]", text[:2000])) > 3:
-        raise TailcoreError("The file holds NUL or control bytes: it is damaged, compressed or not text.")
+        raise TailcoreError("The file holds NUL or control bytes: it is damaged, or not text.")
     return text.rstrip()
 
 
@@ -54,7 +57,7 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Itera
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    return len(cell) < 60 and not re.search(r"[;|\t]", cell) and (is_number(cell) or is_date(cell))
 
 
 def _detect(lines: list[str]) -> str:
@@ -71,8 +74,12 @@ def _detect(lines: list[str]) -> str:
         headers[delimiter] = next((lines[i] for i in above if len(rows[i]) == width), None)
         cells = [cell for row in rows[start : start + 40] for cell in row[:50] if re.search(r"\d", cell)]
         clean = np.mean([_is_value(cell) for cell in cells]) if cells else 0.0
-        fits = (start == 0 or headers[delimiter] is not None) and count >= 0.8 * len(data)
+        # A second table has a width of its own, so each row is compared with the one before.
+        steady = max(count, 1 + sum(len(rows[i]) == len(rows[j]) for i, j in pairwise(data))) >= 0.8 * len(data)
+        fits = (start == 0 or headers[delimiter] is not None) and steady
         scores[delimiter] = (len(data) > len(lines) / 4, fits, clean)
+    if scores.get("tab", (False, False))[1] and not any(re.search(r"\d  +-?\d|\t\t\t", line) for line in lines):
+        scores.pop("space", None)  # beside steady tabs, a space belongs to its cell
     best = max(scores, key=scores.__getitem__)
     numbers = [line.strip() for line in lines if is_number(line.strip())]
     others = [line for line in lines[5:] if re.search(r"\d", line) and line.strip().lower() not in MISSING]
@@ -96,17 +103,52 @@ def read_text(content: bytes, options: ReadOptions, notes: list[str]) -> Grid:
         raise TailcoreError("The file is empty.")
     count = text.count("\n") + 1
     check_size(count, 1)
-    head = text[:2_000_000].split("\n", _HEAD)[:_HEAD]
+    top = text[:2_000_000].split("\n", _LONGEST_PREAMBLE)[:_LONGEST_PREAMBLE]
+    start = min(options.header_row - 1, len(top)) if options.header_row else _preamble(top)
+    original, skipped = text, sum(map(len, top[:start])) + start
+    text = text[:skipped].replace('"', "'") + text[skipped:] if '"' in text[:skipped] else text
     try:
-        filled = [line[:20_000] for line in head[(options.header_row or 1) - 1 :] if line.strip(" \t,;")]
+        filled = [line[:20_000] for line in top[start : start + _HEAD] if line.strip(" \t,;")]
         delimiter = options.delimiter or (_detect(filled) if filled else "comma")
         if delimiter == "space" and _aligned(filled):
             text, delimiter = re.sub(" {2,}", "\t", re.sub("(?m)^ +| +$", "", text)), "tab"
-            head = text[:2_000_000].split("\n", _HEAD)[:_HEAD]
+        elif delimiter == "space" and '"' not in text and is_ragged(filled + text[-5000:].split("\n")[1:]):
+            fixed = read_fixed(text.expandtabs().split("\n"), start)
+            if fixed:
+                return replace(fixed, source=original)
+        head = text[: skipped + 2_000_000].split("\n", start + _HEAD)[: start + _HEAD]
         check_size(count, max(len(row) for row in _reader(head, delimiter)))
     except csv.Error as error:
         raise TailcoreError(f"The file is not a table ({error}).") from None
-    return (_regular(text, head, count, delimiter) if count > 10 * _HEAD else None) or _general(text, delimiter)
+    grid = (_regular(text, head, count, delimiter) if count > start + 10 * _HEAD else None) or _general(text, delimiter)
+    return replace(grid, start=int(np.searchsorted(grid.lines, start + 1)), source=original)
+
+
+def _preamble(lines: list[str]) -> int:
+    """How many lines of comment or prose come before the few that may hold the header."""
+
+    def prose(line: str) -> bool:
+        tokens = re.split(r"[\s,;|]+", line[:400].strip())
+        numbers = sum(bool(re.search(r"\d", token)) for token in tokens)
+        comment = line.lstrip('" ').startswith(("#", "//", "%", "!")) and not re.match(r'"?#\d', line)
+        return comment or not numbers or (len(tokens) >= 6 and numbers < len(tokens) / 4)
+
+    run = first = 0
+    for i, line in enumerate(lines):
+        run = run if not line.strip() else 0 if prose(line) else run + 1
+        if run == 1 and line.strip():
+            first = i
+        if run >= 8 or (run >= 3 and i == len(lines) - 1):
+            above = [j for j in range(first) if lines[j].strip()]
+            marked = sum(line.startswith(("#", "//", "%", "!")) for line in lines[:first]) >= 3
+            # A table that is mostly text has as many separators in each line, and prose does not.
+            alike = any(
+                Counter(lines[j].count(mark) for j in above)[line.count(mark)] > len(above) / 2
+                for mark in ",;\t|"
+                if mark in line
+            )
+            return above[-3] if len(above) > 3 and (marked or (len(above) > 12 and not alike)) else 0
+    return 0
 
 
 def _aligned(lines: list[str]) -> bool:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from tailcore._common.arrays import Array
 from tailcore._common.text import plural
+from tailcore.data import codes
 from tailcore.data.cells import MISSING, Column, Parsed, among, mask, matching, quoted
 from tailcore.data.options import AmbiguityError, ReadOptions
 
@@ -36,14 +37,17 @@ _DRESS = (  # pattern and replacement, in order
     ("^([+-]) +", r"\1"),
 )
 _NUMBER = re.compile(f"{_FORMS['point']}|{_FORMS['comma']}", re.IGNORECASE)
-_SENTINELS = [
-    sign * code for sign in (-1, 1) for code in (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999)
-]
+_MARKED = r"^[*#†‡~]? ?(.*?[0-9]\.?) ?[*#†‡!?]{0,2}$"
+_LETTER = "[AC-JLN-Zac-jln-z]"  # K, M and B multiply
+_FLAGGED = rf"^(?:[eE]|\[)?([-+]?[0-9.,]*[0-9])(?:\]| ?{_LETTER}| ?\({_LETTER}\))?$"
+_TRACES = ("t", "tr", "tr.", "trace", "traces", "spur", "spuren", "ip")
 
 
 def is_number(cell: str) -> bool:
     if _NUMBER.fullmatch(cell):
         return True
+    if not re.search(r"\d|∞|inf", cell, re.IGNORECASE):
+        return False
     for pattern, replacement in ((_BOUND, ""), *_DRESS):
         cell = re.sub(pattern, replacement, cell)
     return bool(_NUMBER.fullmatch(cell))
@@ -58,9 +62,10 @@ def _undressed(text: pa.Array) -> pa.Array:
     return text
 
 
-def numeric(column: Column) -> Array:
-    """Which cells are numbers under either decimal mark."""
-    return matching(_undressed(column.text), _NUMBER.pattern)
+def numeric(column: Column, marked: bool = False) -> Array:
+    """Which cells are numbers under either decimal mark; if `marked`, also with a mark such as *."""
+    text = pc.replace_substring_regex(column.text, _MARKED, r"\1") if marked else column.text
+    return matching(_undressed(text), _NUMBER.pattern)
 
 
 def marks(column: Column) -> set[str]:
@@ -79,8 +84,11 @@ def parse_numbers(
     elsewhere: Callable[[], set[str]],
 ) -> Parsed:
     """`elsewhere` gives the decimal marks that the file's other columns prove."""
-    values, notes = np.full(len(column.text), np.nan), []
+    values, notes = np.full(len(column.text), np.nan), list[str]()
     absent = among(column.text, (*MISSING, *options.missing))
+    if column.percent:
+        notes.append(f"{name} is formatted as percent, and was read as it is stored: 12.3% is the fraction 0.123.")
+    column = _unflagged(name, column, absent, lines, notes)
     typed = ~absent & (False if column.typed is None else column.typed)
     values[typed] = _floats(column.text.filter(typed))
     rows = np.flatnonzero(~absent & ~typed)
@@ -125,9 +133,13 @@ def parse_numbers(
         notes.append(f"{found} {effect}")
     if text is not raw and (percent := mask(pc.ends_with(raw, "%"))).any():
         notes.append(f"Percent signs in {name} were ignored: {place(percent)} is read as a number of percent.")
-    codes = [code.replace(",", ".").replace("−", "-") for code in options.missing]
-    values[np.isin(values, [float(code) for code in codes if re.fullmatch(r"[+-]?\d+(\.\d*)?", code)])] = np.nan
-    return Parsed(values, {why: at for why, at in rejected.items() if at.size}, (*notes, *_sentinels(name, values)))
+    for code in (code.replace(",", ".").replace("−", "-") for code in options.missing):
+        if re.fullmatch(r"[+-]?[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?", code):
+            # A huge fill value is seldom typed with every digit.
+            values[np.isclose(values, float(code), rtol=1e-3 * (abs(float(code)) > 1e19), atol=0)] = np.nan
+    suspects = codes.suspects(values)
+    notes += [codes.note(name, values, code) for code in suspects]
+    return Parsed(values, {why: at for why, at in rejected.items() if at.size}, tuple(notes), suspects)
 
 
 def _floats(text: pa.Array) -> Array:
@@ -159,12 +171,31 @@ def _decide(
     return "point" if dotted.all() and delimiter != "semicolon" and not matching(text, "-?[0-9]{3}").any() else None
 
 
-def _sentinels(name: str, values: Array) -> list[str]:
-    suspect = np.isin(values, [-99, *_SENTINELS])
-    rest = values[~suspect & np.isfinite(values)] if suspect.any() else values[:0]
-    return [
-        f"{name} holds {code:g} in {plural(int((values == code).sum()), 'row')}, far from its other values. It was "
-        f"used as a number. If it means missing, add it to the codes for missing (--missing={code:g})."
-        for code in np.unique(values[suspect])
-        if rest.size and (code < 0 <= rest.min() or max(rest.min() - code, code - rest.max()) > 0.2 * np.ptp(rest))
-    ]
+def _unflagged(name: str, column: Column, absent: Array, lines: Array, notes: list[str]) -> Column:
+    """Without marks such as 12.3* and 5.1E, and with a trace of rain as 0. Letters count only among plain numbers."""
+    if not (at := np.flatnonzero(~absent & ~matching(column.text, "[-+0-9.,]*"))).size:
+        return column
+    raw = column.text.take(at)
+    if not (strange := ~numeric(Column(raw))).any():
+        return column
+    at, raw = at[strange], raw.filter(strange)
+    bare = pc.replace_substring_regex(pc.replace_substring_regex(raw, r"^([0-9.,]+)\+$", r">\1"), _MARKED, r"\1")
+    if np.sum(~numeric(Column(bare)) & ~among(raw, _TRACES)) < np.sum(~absent) / 2:
+        bare = pc.replace_substring_regex(bare, _FLAGGED, r"\1")
+    flagged, trace = numeric(Column(bare)), among(raw, _TRACES)
+    if trace.any():
+        wet = re.search("rain|pre?ci?p|snow|nieder|pluie|lluvia|neersl", name.lower())
+        trace &= bool(wet or matching(column.text, "0+[.,]?0*").any()) and not matching(column.text, "-[0-8].*").any()
+
+    def first(flags: Array) -> str:
+        return f"{quoted(raw[int(flags.argmax())].as_py())} on line {lines[at[flags.argmax()]]:,}"
+
+    if (marks := flagged & ~matching(bare, ">.*")).any():
+        count = plural(int(marks.sum()), "flagged value")
+        notes.append(f"{name} has {count}, such as {first(marks)}. The flags were ignored, and the numbers used.")
+    if trace.any():
+        notes.append(f"{name} has {plural(int(trace.sum()), 'trace')}, such as {first(trace)}. A trace was read as 0.")
+    changed = np.zeros(absent.size, bool)
+    changed[at[flagged | trace]] = True
+    new = pc.if_else(trace, "0", bare).filter(flagged | trace)
+    return Column(pc.replace_with_mask(column.text, pa.array(changed), pc.cast(new, column.text.type)), column.typed)

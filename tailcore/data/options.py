@@ -11,6 +11,8 @@ CHOICES = {
     "date_order": ("dmy", "mdy"),
     "delimiter": ("tab", "semicolon", "pipe", "comma", "space", "none"),
     "bounds": ("limit", "drop"),
+    "hidden_rows": ("use", "drop"),
+    "duplicates": ("use", "drop"),
 }
 
 
@@ -26,6 +28,12 @@ class ReadOptions:
     header_row: int | None = None  # a line of the file, or 0 for no header
     missing: tuple[str, ...] = ()
     bounds: str | None = None
+    table: int | None = None  # counted from 1, where the file holds several
+    hidden_rows: str | None = None
+    duplicates: str | None = None
+    date_parts: tuple[str, ...] = ()  # columns to join into a date
+    keep_lines: tuple[int, ...] = ()  # that are data, whatever they look like
+    wanted: tuple[str, ...] = ()  # columns that tell which table is meant
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -33,6 +41,17 @@ class ReadOptions:
                 checks.choice(name.replace("_", " ").capitalize(), getattr(self, name), choices)
         if self.header_row is not None:
             checks.integer("The header line", self.header_row, 0, MAX_ROWS)
+        for line in self.keep_lines:
+            checks.integer("A line to keep", line, 1, 2 * MAX_ROWS)
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A doubt about the file that setting one of the `ReadOptions` settles."""
+
+    label: str
+    option: str
+    value: str
 
 
 class AmbiguityError(TailcoreError):

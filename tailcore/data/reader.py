@@ -1,21 +1,19 @@
 """The one reader, for the pages and the commands: a file's bytes in, a table out."""
 
 import hashlib
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_FILE_BYTES
-from tailcore._common.text import plural
-from tailcore.data.cells import Column, Grid, quoted, strings
+from tailcore._common.text import folded, plural
+from tailcore.data.assembly import Assembly, assemble, check_copies, keys_of, unit_of
+from tailcore.data.containers import unpack
 from tailcore.data.delimited import read_text
-from tailcore.data.layout import Layout, check_widths, find_layout
-from tailcore.data.options import ReadOptions
-from tailcore.data.table import WITH_UNIT, LeftOut, Table
+from tailcore.data.options import ReadOptions, Remedy
+from tailcore.data.split_dates import find_split, with_date
+from tailcore.data.table import Table
 from tailcore.data.workbooks import read_parquet, read_workbook
 
 _DETECT = ReadOptions()
@@ -43,79 +41,64 @@ def read_table(content: bytes, name: str, options: ReadOptions = _DETECT) -> Tab
     """The format is told from the content, not from the name."""
     _check_bytes(len(content))
     notes: list[str] = []
-    sheet, sheets = None, tuple[str, ...]()
+    digest, inside = hashlib.sha256(content).hexdigest(), unpack(content, options.sheet, notes)
+    content, sheet, sheets = inside.content, inside.member if inside.members[1:] else None, inside.members
+    wanted = None if inside.member and folded(inside.member).endswith(folded(options.sheet or "")) else options.sheet
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content[:200]):
-        grid, names = read_parquet(content, notes)
-        layout = Layout(None, None, np.arange(0), np.arange(grid.lines.size), np.arange(0))
+        found = _from_parquet(content, notes)
+        if found.columns and found.rows.size:
+            check_copies(found, options)
+    elif content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        grid, own, others = read_workbook(content, wanted, notes)
+        sheet, sheets = (sheet, sheets) if sheet else (own, others)
+        found = assemble(grid, options, notes)
+    elif wanted and inside.member:
+        raise TailcoreError(f"The archive has no file {wanted!r:.40}. It holds: {', '.join(sheets[:10])}.")
     else:
-        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            grid, sheet, sheets = read_workbook(content, options.sheet)
-            if len(sheets) > 1 and options.sheet is None:
-                notes.append(f"Read the sheet {quoted(sheet)}, one of {len(sheets)}: {', '.join(sheets[:10])}.")
-        else:
-            grid = read_text(content, options, notes)
-        layout = find_layout(grid, options.header_row)
-        grid = _name_row_labels(grid, layout)
-        check_widths(grid, layout)
-        names = _cells(grid, layout.header)
-        if layout.header is None and options.header_row is None:
-            notes.append("No header was found, so the first line is data. If it is not, set the header line.")
-        if layout.titles.size and layout.header is not None and options.header_row is None:
-            above = plural(layout.titles.size, "line")
-            notes.append(f"Line {grid.lines[layout.header]} was taken as the header, and {above} above it skipped.")
-
-    columns: dict[str, Column] = {}
-    units = {}
-    for j, (column, title, unit) in enumerate(zip(grid.columns, names, _cells(grid, layout.units), strict=True)):
-        column = column.take(layout.data)
-        if title or pc.any(pc.not_equal(column.text, "")).as_py():
-            key = base = " ".join(title.split()) or f"column {len(columns) + 1}"
-            if key in columns:
-                key = next(new for k in range(2, j + 3) if (new := f"{base} ({k})") not in columns)
-                notes.append(f"The name {base} is repeated: column {j + 1} is called {key}.")
-            columns[key] = column
-            if unit := unit.strip("()[]-") or (found[2] if (found := WITH_UNIT.fullmatch(base[:200])) else ""):
-                units[key] = unit
-    if not columns or not layout.data.size:
+        found = assemble(read_text(content, options, notes), options, notes)
+    if not found.columns or not found.rows.size:
         raise TailcoreError("The file has no rows of data.")
-    left_out = []
-    if layout.summaries.size:
-        labels = tuple(next(filter(None, row)) for row in grid.rows(layout.summaries[:5]))
-        lines = tuple(grid.lines[layout.summaries[:10]].tolist())
-        left_out.append(LeftOut("it is a summary row", layout.summaries.size, lines, labels))
-    digest = hashlib.sha256(content).hexdigest()
-    lines_used = grid.lines[layout.data]
-    return Table(
+    lines = found.grid.lines[found.rows]
+    if (hidden := int(np.isin(lines, found.grid.hidden).sum())) and options.hidden_rows is None:
+        notes.append(f"The workbook hides {plural(hidden, 'row')}, as a filter does. Hidden rows were used too.")
+        found.remedies.append(Remedy("Leave out the hidden rows", "hidden_rows", "drop"))
+    if kept := sorted(set(options.keep_lines)):
+        if absent := np.setdiff1d(kept, lines).tolist():
+            raise TailcoreError(f"Line {absent[0]:,} cannot be kept: it is empty, the header, or in another table.")
+        notes.append(f"Line {', '.join(map(str, kept))}: used as data, by the user's choice.")
+    table = Table(
         name,
         digest,
         digest,
-        columns,
-        lines_used,
+        found.columns,
+        lines,
         options,
-        grid.delimiter,
-        units,
+        found.grid.delimiter,
+        found.units,
         sheet,
         sheets,
-        tuple(left_out),
+        tuple(found.left_out),
         tuple(notes),
+        aliases=found.aliases,
+        tables=found.tables,
+        table=found.table,
+        listing=found.listing(),
+        remedies=tuple(found.remedies),
     )
+    return with_date(table, parts) if (parts := options.date_parts or find_split(table)) else table
 
 
-def _cells(grid: Grid, row: int | None) -> list[str]:
-    return [""] * len(grid.columns) if row is None else grid.rows(np.array([row]))[0]
-
-
-def _name_row_labels(grid: Grid, layout: Layout) -> Grid:
-    """R writes no name for its row numbers, which leaves the header one cell short and one to the left."""
-    at, widths = layout.header, grid.widths
-    if at is None or widths is None or not (widths[layout.data] == widths[at] + 1).all():
-        return grid
-    first = grid.columns[0].text.take(layout.data[:100]).to_pylist()
-    if first != [str(i + 1) for i in range(len(first))] or not _cells(grid, int(layout.data[0]))[widths[at]]:
-        return grid
-    names = ["row", *_cells(grid, at)]
-    columns = [
-        Column(pa.concat_arrays([column.text[:at], strings([name]), column.text[at + 1 :]]))
-        for column, name in zip(grid.columns, names, strict=False)
-    ]
-    return replace(grid, columns=columns, widths=widths + (np.arange(widths.size) == at))
+def _from_parquet(content: bytes, notes: list[str]) -> Assembly:
+    grid, stored = read_parquet(content, notes)
+    index = "date" if "date" not in map(folded, stored) else "index date"
+    keys = keys_of(
+        [index if name.startswith("__index_level_") else name for name in stored], [True] * len(stored), notes
+    )
+    return Assembly(
+        grid,
+        notes,
+        np.arange(grid.lines.size),
+        {key: grid.columns[j] for key, j in keys.items()},
+        {key: unit for key in keys if (unit := unit_of(key))},
+        {stored[j]: key for key, j in keys.items()},
+    )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from tailcore.data.numbers import numeric
 from tailcore.data.table import Table
 
 
@@ -20,10 +21,12 @@ class Role:
     guess: Callable[[Table, list[str], list[str]], list[str]] = lambda table, free, likely: []
     many: bool = False
     needed: bool = False
+    split: bool = False  # several columns are joined into one, by the reader
 
     def read_as(self, table: Table, column: str) -> str:
         if self.reading == "as written":
-            return "numbers" if table.kind(column) == "number" else "labels"
+            digits = table.kind(column) == "date" and numeric(table.columns[column].sample(20)).all()
+            return "numbers" if table.kind(column) == "number" or digits else "labels"
         return self.reading
 
 
@@ -32,7 +35,8 @@ def _few_levels(table: Table, free: list[str], likely: list[str]) -> list[str]:
 
 
 def _dated(table: Table, free: list[str], likely: list[str]) -> list[str]:
-    return [name for name in free if table.kind(name) == "date" or name.lower() in ("year", "date")][:1]
+    dated = [name for name in free if table.kind(name) == "date"]
+    return (dated or [name for name in free if name.lower() in ("year", "date", "yyyy")])[:1]
 
 
 COVARIATES = Role(
@@ -49,4 +53,6 @@ COVARIATES = Role(
 GROUP = Role(
     "group", "groups", "--group", "Group by", "Grade, size or mill: each gets its own answer.", "labels", _few_levels
 )
-DATE = Role("date", "dates", "--date", "Dates", "The column that sets the order and the years.", "dates", _dated)
+DATE = Role(
+    "date", "dates", "--date", "Dates", "The column that sets the order and the years.", "dates", _dated, split=True
+)

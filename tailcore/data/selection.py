@@ -12,8 +12,12 @@ from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import plain
 from tailcore._common.text import folded, plural
+from tailcore.data import series_checks
 from tailcore.data.cells import Parsed, quoted
+from tailcore.data.codes import spelled
+from tailcore.data.options import Remedy
 from tailcore.data.roles import DATE, GROUP, Role
+from tailcore.data.stacking import Stacked, stacked
 from tailcore.data.table import LeftOut, Table
 
 TRANSFORMS = ("negate", "log", "log-returns", "neg-log-returns")
@@ -28,6 +32,7 @@ class Selection:
     transform: str | None = None
     unit: str = ""
     exclusions: tuple[tuple[int, str], ...] = ()  # a line of the file, and the reason
+    stack: bool = False  # the columns are one, and their names its groups or months
 
     @property
     def returns(self) -> bool:
@@ -56,6 +61,9 @@ class Dataset:
     lines: Array
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
+    reasons: Array  # for each row of the table: its place in `left_out`, or −1 if it is used
+    blanks: Array | None = None  # the dates of the rows that have no value
+    remedies: tuple[Remedy, ...] = ()
 
     @property
     def values(self) -> Array:
@@ -87,6 +95,8 @@ class _Rows:
         self.table, self.kept = table, np.arange(table.lines.size)
         self.left_out, self.notes = list(table.left_out), list(table.notes)
         self.notes += map(_account, table.left_out)
+        self.reasons = np.full(table.lines.size, -1, np.int32)
+        self.remedies = list(table.remedies)
 
     def drop(self, flags: Array, reason: str, column: str | None = None, chosen: bool = False) -> None:
         """`flags` covers the kept rows. Rows that the user has `chosen` to drop need no note."""
@@ -95,7 +105,7 @@ class _Rows:
             examples = tuple(dict.fromkeys(entry[:60] for entry in entries if entry))[:5]
             self.left_out.append(LeftOut(reason, rows.size, tuple(self.table.lines[rows[:10]].tolist()), examples))
             self.notes += [] if chosen else [_account(self.left_out[-1])]
-            self.kept = self.kept[~flags]
+            self.kept, self.reasons[rows] = self.kept[~flags], len(self.left_out) - 1
 
     def require(self, name: str, parsed: Parsed) -> None:
         self.notes += parsed.notes
@@ -146,19 +156,42 @@ def readings(table: Table, selection: Selection) -> list[tuple[str, str]]:
 
 def select(table: Table, selection: Selection, *, pairwise: bool = False, ordered: bool = False) -> Dataset:
     """`pairwise` keeps rows in which only some columns are missing. `ordered` sorts the rows by date."""
-    selection, rows = _resolved(table, selection, ordered), _Rows(table)
+    selection = _resolved(table, selection, ordered)
+    if not selection.stack:
+        return _select(table, selection, pairwise, ordered)
+    others = readings(table, selection)[len(selection.columns) :]
+    long = stacked(
+        table, selection.columns, others + [("labels", selection.filter_column or "")] * bool(selection.filter_column)
+    )
+    inner = replace(selection, columns=(long.value,))
+    if not selection.one(GROUP) and not (selection.returns and selection.one(DATE) and _one_series(long, selection)):
+        inner = inner.assigning(GROUP, [long.label])
+    found, reasons = _select(long.table, inner, False, ordered), np.full(table.lines.size, -1, np.int32)
+    reasons[long.rows] = found.reasons
+    reasons[long.rows[found.reasons < 0]] = -1
+    return replace(found, table=table, selection=selection, reasons=reasons)
+
+
+def _one_series(long: Stacked, selection: Selection) -> bool:
+    """Whether the stacked columns were months, so that each value now has a date of its own."""
+    dates = long.table.dates(selection.one(DATE) or "").values
+    return bool(np.unique(dates).size > 0.9 * dates.size)
+
+
+def _select(table: Table, selection: Selection, pairwise: bool, ordered: bool) -> Dataset:
+    rows = _Rows(table)
     if name := selection.filter_column:
         wanted = pd.Series(table.labels(name).values, dtype=object).isin(selection.filter_values).to_numpy()
         rows.drop(~wanted, f"{name} is not {' or '.join(selection.filter_values)}", chosen=True)
     for line, reason in selection.exclusions:
-        if not 0 < line <= table.lines[-1] or line not in table.lines:
+        if not 0 < line <= table.lines.max() or line not in table.lines:
             raise TailcoreError(f"Line {line} cannot be excluded: it is not a row of data.")
         if not reason.strip():
             raise TailcoreError(f"Excluding line {line} needs a reason, which the report prints.")
         rows.drop(table.lines[rows.kept] == line, f"it was excluded: {reason.strip()}", selection.columns[0])
 
     parsed = {(role, name): getattr(table, role)(name) for role, name in readings(table, selection)}
-    loose = pairwise and len(selection.columns) > 2
+    loose, date, wanted_rows = pairwise and len(selection.columns) > 2, selection.one(DATE), rows.kept
     for (role, name), reading in parsed.items():
         if pd.isna(reading.values).all():
             numeric = f" The numeric columns are: {', '.join(table.of_kind('number')) or 'none'}." * (role == "numbers")
@@ -170,13 +203,19 @@ def select(table: Table, selection: Selection, *, pairwise: bool = False, ordere
             ]
         else:
             rows.require(name, reading)
+        rows.remedies += [
+            Remedy(f"Treat {spelled(code)} as missing", "missing", spelled(code)) for code in reading.codes
+        ]
         if role == "numbers":
             rows.refuse(np.isinf(reading.values[rows.kept]), name, "infinite value", "Correct or remove them.")
     x = np.column_stack([table.numbers(name).values for name in selection.columns])
     rows.drop(np.isnan(x[rows.kept]).all(axis=1), "every column is missing")
-    if (date := selection.one(DATE)) and (ordered or selection.returns):
+    if date and not selection.one(GROUP):
+        rows.notes += series_checks.several_series(table, rows.kept, date)
+    blanks = table.dates(date).values[wanted_rows[np.isnan(x[wanted_rows, 0])]] if date else None
+    if date and (ordered or selection.returns):
         _sort_by_date(rows, table.dates(date).values)
-    _flag_total(rows, selection.columns[0], x[rows.kept, 0])
+    rows.notes += series_checks.total(selection.columns[0], x[rows.kept, 0], table.lines[rows.kept])
     x = _transformed(rows, selection, x[rows.kept])
     if not rows.kept.size:
         raise TailcoreError(f"No rows are left to analyse. {' '.join(map(_account, rows.left_out[-2:]))}")
@@ -193,6 +232,9 @@ def select(table: Table, selection: Selection, *, pairwise: bool = False, ordere
         table.lines[rows.kept],
         tuple(rows.left_out),
         tuple(rows.notes),
+        rows.reasons,
+        None if blanks is None or selection.returns else blanks[~np.isnat(blanks)],
+        tuple(dict.fromkeys(rows.remedies)),
     )
 
 
@@ -203,14 +245,6 @@ def _sort_by_date(rows: _Rows, dates: Array) -> None:
         rows.kept = rows.kept[::-1] if newest_first else rows.kept[np.argsort(dates[rows.kept], kind="stable")]
         rows.notes.append(
             f"The rows were {'newest first' if newest_first else 'out of order'}, and were sorted by date."
-        )
-
-
-def _flag_total(rows: _Rows, name: str, x: Array) -> None:
-    if x.size > 10 and 0 <= x.min() <= x.max() < 1e300 and x[-1] > 0 and abs(x[:-1].sum() - x[-1]) < 1e-4 * x[-1]:
-        line = rows.table.lines[rows.kept[-1]]
-        rows.notes.append(
-            f"The last value of {name} (line {line:,}) is the sum of the others. If it is a total, remove it."
         )
 
 
@@ -226,10 +260,14 @@ def _transformed(rows: _Rows, selection: Selection, x: Array) -> Array:
     group, date = selection.one(GROUP), selection.one(DATE)
     groups = rows.table.labels(group).values[rows.kept] if group else np.zeros(len(x))
     returns = pd.DataFrame(np.log(x)).groupby(groups).diff().to_numpy()
-    if date and not group:
+    if not date:
+        rows.notes.append("There is no column of dates, so the rows were taken in the file's order, oldest first.")
+    elif not group and not any("more than once" in note or "duplicate" in note for note in rows.notes):
         dates = rows.table.dates(date).values[rows.kept]
         if repeats := int((dates[1:] == dates[:-1]).sum()):
             rows.notes.append(f"{plural(repeats, 'date')} repeat. If the file holds several series, filter to one.")
+    for name, column in zip(selection.columns, returns.T, strict=True):
+        rows.notes += series_checks.splits(name, column, rows.table.lines[rows.kept])
     first = np.isnan(returns).all(axis=1)
     rows.drop(first, "a return needs an earlier price", chosen=True)
     return returns[~first] * (1 if selection.transform == "log-returns" else -1)

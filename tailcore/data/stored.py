@@ -29,7 +29,12 @@ def store(table: Table, selection: Selection) -> dict[str, Any]:
             },
             "notes": list(parsed.notes),
         }
-    about = {"name": table.name, "sha256": table.sha256, "sheet": table.sheet, "notes": list(table.notes)}
+    about: dict[str, Any] = {
+        "name": table.name,
+        "sha256": table.sha256,
+        "sheet": table.sheet,
+        "notes": list(table.notes),
+    }
     return {**about, "left_out": plain(table.left_out), "lines": table.lines.tolist(), "columns": columns}
 
 

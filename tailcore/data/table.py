@@ -1,22 +1,40 @@
 """A file's named columns, read as numbers, dates or labels when they are needed."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow.compute as pc
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.text import folded, natural
-from tailcore.data.cells import MISSING, NO_LABEL, Column, Parsed, among, quoted
-from tailcore.data.dates import is_date, parse_dates
+from tailcore.data.cells import IDENTIFIER, MISSING, NO_LABEL, WITH_UNIT, Column, Parsed, among, quoted
+from tailcore.data.dates import holds_dates, is_date, parse_dates
 from tailcore.data.numbers import marks, numeric, parse_numbers
-from tailcore.data.options import ReadOptions
+from tailcore.data.options import ReadOptions, Remedy
 
-WITH_UNIT = re.compile(r"(.+?) *[(\[]([^()\[\]]*[^()\[\]\d][^()\[\]]*)[)\]]")
-_IDENTIFIER = re.compile(r"(^|[ _])(id|no\.?|nr\.?|#)$|^(index|row|year|date|specimen|board|sample|piece|obs)$")
+
+def filled_down(written: Array, values: Array) -> Array | None:
+    """The row that each row takes its value from, if a value is written once and left blank below; or else None."""
+    at = np.flatnonzero(written)
+    if (
+        not at.size
+        or at[0]
+        or at.size > written.size / 2
+        or (at.size > 1 and np.mean(values[at[1:]] != values[at[:-1]]) < 0.75)
+    ):
+        return None
+    return np.asarray(np.maximum.accumulate(np.where(written, np.arange(written.size), 0)))
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line of the file, for the preview. It has no `role` if it is a row of the table."""
+
+    number: int
+    text: str
+    role: str
 
 
 @dataclass(frozen=True)
@@ -44,6 +62,11 @@ class Table:
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()  # guesses about the layout that a user should check
     readings: dict[tuple[str, str], Any] = field(default_factory=dict)  # by role and name, once made
+    aliases: dict[str, str] = field(default_factory=dict)  # other names that a column answers to
+    tables: tuple[str, ...] = ()  # a description of each, where the file holds several
+    table: int = 1  # which of them this is
+    listing: tuple[Line, ...] = ()  # the ends of the file, and the lines around those that are not data
+    remedies: tuple[Remedy, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -67,7 +90,10 @@ class Table:
             ]
             if len(matches) == 1:
                 return matches[0]
+        if known := next((known for alias, known in self.aliases.items() if folded(alias) == folded(name)), None):
+            return known
         others = f" Other sheets: {', '.join(s for s in self.sheets if s != self.sheet)}." if self.sheets[1:] else ""
+        others += f" The file has other tables: {'; '.join(self.tables[:10])}." if self.tables else ""
         listed = ", ".join(self.names[:30]) + (" …" if len(self.names) > 30 else "")
         raise TailcoreError(f"There is no column {quoted(name)}. The columns are: {listed}.{others}")
 
@@ -77,9 +103,12 @@ class Table:
             sample = self.columns[name].sample()
             sample = sample.take(np.flatnonzero(~among(sample.text, (*MISSING, *self.options.missing))))
             cells = sample.text.to_pylist()[:: 1 + len(sample.text) // 50]
-            number = numeric(sample).sum() > len(sample.text) / 2
-            date = not number and sum(map(is_date, cells)) > len(cells) / 2
-            self.readings["kind", name] = "number" if number else "date" if date else "text"
+            numbers = numeric(sample, marked=True)
+            # One or two words, however often they come, are marks for missing among many different numbers.
+            marks, different = (len(pc.unique(sample.text.filter(which))) for which in (~numbers, numbers))
+            number = numbers.sum() > len(sample.text) / 2 or (marks <= 2 and different >= 8)
+            date = holds_dates(name, sample) or (not number and sum(map(is_date, cells)) > len(cells) / 2)
+            self.readings["kind", name] = "date" if date else "number" if number else "text"
         return str(self.readings["kind", name])
 
     def of_kind(self, kind: str) -> list[str]:
@@ -114,8 +143,13 @@ class Table:
                 usual.setdefault(folded(cells[code]), " ".join(cells[code].split()))
             spelled = [usual[folded(cell)] for cell in cells]
             merged = [f"{quoted(a)} as {quoted(b)}" for a, b in zip(cells, spelled, strict=True) if b and a != b]
-            notes = (f"In {name}, case and spaces were ignored: {', '.join(merged[:3])}.",) if merged else ()
-            self.readings["labels", name] = Parsed(np.array(spelled, object)[codes], notes=notes)
+            notes: tuple[str, ...] = (f"In {name}, case and spaces were ignored: {', '.join(merged[:3])}.",) * bool(
+                merged
+            )
+            labels = np.array(spelled, object)[codes]
+            if (source := filled_down(np.array(list(map(bool, cells)))[codes], labels)) is not None:
+                labels, notes = labels[source], (*notes, f"{name} is written once for each group, and was filled down.")
+            self.readings["labels", name] = Parsed(labels, notes=notes)
         parsed: Parsed = self.readings["labels", name]
         return parsed
 
@@ -135,9 +169,6 @@ class Table:
         def measured(name: str) -> bool:
             cells = self.columns[name].text[:300].to_pylist()
             counter = all(map(str.isdecimal, cells)) and cells == sorted(set(cells), key=natural)
-            return not (_IDENTIFIER.search(folded(name)) or counter or len(set(cells)) < min(8, len(cells) / 3))
+            return not (IDENTIFIER.search(folded(name)) or counter or len(set(cells)) < min(8, len(cells) / 3))
 
         return ([name for name in names if measured(name)] or names)[:count]
-
-    def preview(self, rows: int) -> pd.DataFrame:
-        return pd.DataFrame({name: c.text[:rows].to_pylist() for name, c in self.columns.items()}, self.lines[:rows])

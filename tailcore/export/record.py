@@ -2,12 +2,14 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 
 from tailcore import __version__
 from tailcore._common.result import plain
 from tailcore.analyses.run import Run
 from tailcore.data import Dataset
+from tailcore.data.table import Line
 
 
 def provenance(run: Run) -> pd.DataFrame:
@@ -17,7 +19,7 @@ def provenance(run: Run) -> pd.DataFrame:
         "Data": table.name,
         "SHA-256": table.sha256,
         "Sheet": table.sheet,
-        "Columns": ", ".join(chosen.columns),
+        "Columns": ", ".join(chosen.columns) + " (stacked)" * chosen.stack,
         **{role.label: ", ".join(names) for role, names in chosen.roles},
         "Filter": chosen.filter_column and f"{chosen.filter_column} is {' or '.join(chosen.filter_values)}",
         "Transform": chosen.transform,
@@ -51,3 +53,23 @@ def exclusions_table(dataset: Dataset) -> pd.DataFrame:
     table, lines = dataset.table, [line for line, _ in dataset.selection.exclusions]
     entries = table.columns[dataset.selection.columns[0]].text.take(table.lines.searchsorted(lines)).to_pylist()
     return pd.DataFrame({"line": lines, "value": entries, "reason": [why for _, why in dataset.selection.exclusions]})
+
+
+def lines_table(dataset: Dataset) -> pd.DataFrame:
+    """The file's own lines at its ends and around all that was left out, each with what became of it."""
+    table, reasons = dataset.table, dataset.reasons
+    listed = {line.number: line for line in table.listing}
+    unused = (np.flatnonzero(reasons == k)[:10] for k in range(min(len(dataset.left_out), 40)))
+    rows = np.concatenate([np.arange(min(reasons.size, 25)), *unused])
+    columns = [column.text.take(rows).to_pylist() for column in list(table.columns.values())[:30]]
+    for number, *cells in zip(table.lines[rows].tolist(), *columns, strict=True):
+        listed.setdefault(number, Line(number, " | ".join(cells)[:300], ""))
+
+    def outcome(line: Line) -> str:
+        reason = -1 if line.role else reasons[table.lines.searchsorted(line.number)]
+        return line.role or ("used" if reason < 0 else f"left out: {dataset.left_out[reason].reason}")
+
+    lines = [listed[number] for number in sorted(listed)]
+    return pd.DataFrame(
+        [(line.number, outcome(line), line.text) for line in lines], columns=["line", "read as", "text"]
+    )

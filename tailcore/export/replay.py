@@ -69,7 +69,8 @@ def replay(saved: Saved, store: Store | None = None) -> Replay:
     def sort(run: Run) -> tuple[list[Difference], list[Difference]]:
         """The differences that a correction explains, and the others."""
         found = list(_differences((), saved.results, results(run), tolerance))
-        fixed = [item for item in found if any(fix.explains(item.where, item.now) for fix in known)]
+        shown = [fix for fix in known if any(item.where.startswith(fix.sign) for item in found)]
+        fixed = [item for item in found if any(fix.explains(item.where, item.now) for fix in shown)]
         return fixed, [item for item in found if item not in fixed]
 
     (corrected, others), simulated, why = sort(run), list[Difference](), []
@@ -96,7 +97,9 @@ def _judged(
 ) -> Replay:
     lines = []
     for fix in known:
-        if changed := [str(item) for item in corrected if fix.explains(item.where, item.now)]:
+        if any(item.where.startswith(fix.sign) for item in corrected) and (
+            changed := [str(item) for item in corrected if fix.explains(item.where, item.now)]
+        ):
             lines += [fix.description, *changed]
     verdict = CORRECTED if corrected else AGREES if by_chance else IDENTICAL
     return Replay(run, verdict, [*lines, *by_chance] or ["Every number matches."], _remarks(saved, run))

@@ -29,7 +29,8 @@ class NewDefault:
 class Correction:
     """The numbers whose paths match the pattern `paths` were wrong in older files whose settings it `affects`.
 
-    With `withdrawn`, only those are meant that are now missing.
+    With `withdrawn`, only those are meant that are now missing. With a `sign`, a number under that path must have
+    changed too.
     """
 
     since: int
@@ -38,6 +39,7 @@ class Correction:
     description: str
     affects: Callable[[Settings], bool] = lambda settings: True
     withdrawn: bool = False
+    sign: str = ""
 
     def explains(self, path: str, now: Any) -> bool:
         return bool(re.match(self.paths, path)) and (now is None or not self.withdrawn)
@@ -55,6 +57,12 @@ _FIRST_ANALYSES = (
     "regression",
 )
 NEW_DEFAULTS: tuple[NewDefault, ...] = (
+    NewDefault(
+        2,
+        ("block-maxima",),
+        "block",
+        lambda settings, results: "year" if settings.get("block") is None and results.get("block") == "year" else None,
+    ),
     NewDefault(2, _FIRST_ANALYSES, "interval", lambda settings, results: None if "interval" in settings else "model"),
     NewDefault(
         2,
@@ -64,6 +72,21 @@ NEW_DEFAULTS: tuple[NewDefault, ...] = (
     ),
 )
 CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        2,
+        "threshold",
+        r"results\.(per_year|return_levels)",
+        "Dated rows with no value were counted as time without extremes. They now count as missed values.",
+        lambda settings: settings.get("per_year") is None,
+        sign="results.per_year",
+    ),
+    Correction(
+        2,
+        "block-maxima",
+        r"results\.",
+        "Whole years with a longer time step were taken to be incomplete.",
+        sign="results.incomplete_blocks",
+    ),
     Correction(
         2,
         "threshold",

@@ -8,24 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore._common import checks, intervals, serial
-from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
-from tailcore._common.text import plural
 from tailcore.extremes.block_levels import BlockLevels
+from tailcore.extremes.blocks import Blocks, split, usable, usual_block
 from tailcore.extremes.levels import ReturnLevel, periods, shape_notes
 from tailcore.extremes.series import in_time_order
 
 FEWEST = 8
-
-
-@dataclass(frozen=True, eq=False)
-class Blocks:
-    labels: Array  # the year, or the block's number
-    maxima: Array
-    counts: Array
-    complete: Array
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -81,7 +72,8 @@ def block_maxima(
         Without `dates`, a Series' DatetimeIndex or PeriodIndex is used.
     block : "year", "water-year", "none" or int
         Calendar years, years from 1 October named after the year they end in, values that are maxima already, or
-        runs of so many values. By default "year" with dates and "none" without.
+        runs of so many values. By default "none" without dates. With them it is "year", or "water-year" where
+        there is one value for each.
     return_period : float or sequence of float
         In blocks. By default 10 and 100.
     tail : {"upper", "lower"}
@@ -119,10 +111,12 @@ def block_maxima(
     checks.enough(x.size, FEWEST, "a fit")
     if block is None and when is None and x.size > 500:
         notes.append(f"All {x.size:,} values were taken to be maxima already. If they are raw, give dates or a block.")
-    block = ("none" if when is None else "year") if block is None else block
-    blocks = _split(flip.values(x), when, block, notes)
+    asked, block = block, usual_block(when) if block is None else block
+    if asked is None and block == "water-year":
+        notes.append("There is one value for each water year, from October, so those are the blocks.")
+    blocks = split(flip.values(x), when, block, notes)
     unit = "year" if block in ("year", "water-year") else "block"
-    maxima = blocks.maxima[_fitted(blocks, drop_incomplete, unit, notes)]
+    maxima = blocks.maxima[usable(blocks, drop_incomplete, unit, notes)]
     checks.enough(maxima.size, FEWEST, "a fit", "Use shorter blocks, or peaks over a threshold.", "blocks")
     model = BlockLevels.of(maxima, flip, confidence, guarded)
     if (distinct := np.unique(maxima).size) < min(maxima.size / 3, 20):
@@ -153,37 +147,3 @@ def block_maxima(
         _blocks=blocks,
         _levels=model,
     )
-
-
-def _fitted(blocks: Blocks, drop_incomplete: bool, unit: str, notes: list[str]) -> Array:
-    """Which blocks are used. The extreme of a mere fragment is so low that it can turn the sign of the shape."""
-    used = blocks.complete | ((not drop_incomplete) & (blocks.counts >= np.median(blocks.counts) / 2))
-    for which, effect in (
-        (~used, "left out" if drop_incomplete else "under half full, so left out"),
-        (used & ~blocks.complete, "kept, though the true extreme may be missing"),
-    ):
-        if labels := blocks.labels[which].tolist():
-            listed = ", ".join(map(str, labels[:10])) + " …" * (len(labels) > 10)
-            notes.append(f"{plural(len(labels), f'incomplete {unit}')} ({listed}): {effect}.")
-    return np.asarray(used)
-
-
-def _split(x: Array, when: Array | None, block: str | int, notes: list[str]) -> Blocks:
-    if block == "none" or not isinstance(block, str):
-        length = 1 if block == "none" else checks.integer("block", block, 1, 10**8)
-        starts = np.arange(0, x.size, length)
-        counts = np.diff(starts, append=x.size)
-        return Blocks(1 + starts // length, np.maximum.reduceat(x, starts), counts, counts == length)
-    if block not in ("year", "water-year"):
-        raise TailcoreError(f"block must be year, water-year, none or a number of values; not {block!r:.40}.")
-    if when is None:
-        raise TailcoreError("Blocks of a year need dates. Choose a date column, or give a number of values per block.")
-    years = 1970 + (when.astype("datetime64[M]").astype(int) + 3 * (block == "water-year")) // 12
-    labels, starts, counts = np.unique(years, return_index=True, return_counts=True)
-    if absent := labels[-1] - labels[0] + 1 - labels.size:
-        notes.append(f"{plural(absent, 'year')} between {labels[0]} and {labels[-1]} had no values.")
-    spans, usual = (when[starts + counts - 1] - when[starts]).astype(float), np.median(counts)
-    # A regular record is judged by its count; a list of events, by how much of the year it covers.
-    regular = np.median(np.abs(counts - usual)) <= 0.02 * usual
-    complete = counts >= 0.9 * usual if regular else (spans >= 0.75 * np.median(spans)) & (counts >= 0.4 * usual)
-    return Blocks(labels, np.maximum.reduceat(x, starts), counts, complete)

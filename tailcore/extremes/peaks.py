@@ -150,7 +150,7 @@ def peaks_over_threshold(
     if per_year is not None:
         per_year = checks.number("per_year", per_year, 1e-9, 1e12)
     elif when is not None:
-        per_year = series.values_per_year(when, notes)
+        per_year = series.values_per_year(when, series.every_date(values, dates), notes)
     elif years:
         raise TailcoreError(NEEDS_RATE)
 

@@ -51,7 +51,32 @@ def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Arr
     return x[keep][order], when[keep][order]
 
 
-def values_per_year(dates: Array, notes: list[str]) -> float:
+def every_date(values: Any, dates: Any) -> Array:
+    """Those of the rows with no value too."""
+    when = _as_dates(values.index if dates is None else dates)
+    return np.sort(when[~np.isnat(when)])
+
+
+def _usual_step(dates: Array) -> float:
+    steps, counts = np.unique(np.diff(np.unique(dates).astype(np.int64)), return_counts=True)
+    return float(steps[counts.argmax()])
+
+
+def values_per_year(dates: Array, rows: Array, notes: list[str]) -> float:
+    """From the `dates` of the values, and those of all the `rows`.
+
+    A blank is a value that was missed, so it counts. Not so where the blanks only show that this column has a longer
+    step than the file.
+    """
+    if rows.size == dates.size or np.unique(dates).size < 2:
+        return _rate(dates, notes)
+    rate = max(_rate(rows, notes) / max(round(_usual_step(dates) / _usual_step(rows)), 1), _rate(dates, []))
+    if rate > 1.02 * _rate(dates, []):
+        notes.append(f"Rows with no value count as missed, not as calm, so a year holds {rate:.4g} values.")
+    return rate
+
+
+def _rate(dates: Array, notes: list[str]) -> float:
     """The record is taken to run one usual step past its last date."""
     steps: Array = np.diff(np.unique(dates).astype(np.int64))
     if not steps.size:

@@ -228,7 +228,8 @@ def test_returns_run_in_date_order():
         ("g load size\na 1.5 2\nb 3\nc 2.5 4\nd 1 2\ne 1 2\nf 1 2", "Line 3 has 2 cells"),
         ("load\n1\n1e999\n", "infinite value, the first on line 3"),
         ("g,size\na,1", "The columns are: g, size"),
-        (b"\x1f\x8b\x08\x00" + bytes(range(256)), "not text"),
+        (b"\x1f\x8b\x08\x00" + bytes(range(256)), "archive .* damaged"),
+        (b"\x89PNG" + bytes(range(256)), "not text"),
         (b"PK\x03\x04 and no more", "damaged"),
     ],
 )
