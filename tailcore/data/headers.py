@@ -17,7 +17,7 @@ _SIMPLE = (
 )
 _UNIT = re.compile(rf"\(.*\)|\[.*\]|(?:million |10\^?\d )?(?:(?:{_SIMPLE})\^?[23²³]?[/·* ]?){{1,5}}", re.IGNORECASE)
 _FORMAT = re.compile(
-    r"\d*[sdn]|%?[\d.]*[sdfg]|[aife]\d+(\.\d+)?|<?(str(ing)?|chr|char|text|int(eger)?|float|dbl|double|real|num(eric|ber)?|"
+    r"\d+[sdn]|%[\d.]*[sdfg]|[aife]\d+(\.\d+)?|<?(str(ing)?|chr|char|text|int(eger)?|float|dbl|double|real|num(eric|ber)?|"
     r"date(time)?|bool(ean)?)\d*>?|:?[-=_]{2,}:?",
     re.IGNORECASE,
 )
@@ -75,10 +75,15 @@ def find_header(rows: list[list[str]], lines: Array) -> int | None:
         labelled = kinds[i, 0] == "word" and (measured[0] or rows[i][0].endswith(":") or apart)
         return bool(labelled or rows[i][0].startswith("#") or (filled[i] < min(filled[header], usual) and header < 30))
 
-    named = [i for i in range(min(len(rows), 60)) if words[i] and not values[i] and not are_formats(rows[i])]
+    named = [i for i in range(min(len(rows), 60)) if words[i] and not values[i]]
+    named = [i for i in named if not (i and are_formats(rows[i]))]
     named = [h for h in named if all(preamble(i, h) for i in np.flatnonzero(values[:h]).tolist())]
     if not named:
-        return 0 if words[0] else None  # some of the names are numbers
+        years = [
+            int(cell) for cell in np.array(rows[0])[measured] if cell.isascii() and cell.isdecimal() and len(cell) == 4
+        ]
+        counted = len(years) == measured.sum() > 1 and set(np.diff(years)) == {1}
+        return 0 if words[0] or counted else None  # some of the names are numbers
     fullest = [i for i in named if filled[i] >= min(usual, filled[named].max())]
     header = fullest[-1]
     for above in fullest[-2::-1]:

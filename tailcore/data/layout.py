@@ -67,7 +67,8 @@ class _Finder:
                 for at in range(a, b)[-3:]
             )
             if (np.median(self.values[end : end + len(body)]) >= 2 or ids or again) and end >= self.first_place:
-                under = are_units(self.cells(start)) or are_formats(self.cells(start))  # so the names hold numbers
+                # Units or formats right under a row that holds numbers: those are the names.
+                under = not self.apart[start] and any(test(self.cells(start)) for test in (are_units, are_formats))
                 return max(start - under, end - 6, self.first_place if self.first_place < end else 0), following
         return None
 

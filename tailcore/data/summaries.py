@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from tailcore._common.arrays import Array
-from tailcore.data.cells import Column, matching
+from tailcore.data.cells import Column, mask, matching
 from tailcore.data.census import CODE, EMPTY, VALUE, WORD, runs, usual
 from tailcore.data.statistics import chances, last_digit
 
@@ -27,7 +27,7 @@ _LIKELY = (
     r".*(?:per[cz]entil|fra[ck]til|[qk][uv]a[nr]til|[ck]h?ara[ckt]+[eé]r[ií]st).*"
 )
 _LONGEST, _END = 14, 8  # rows in a block of summaries, and those at an end that are tried although they look like data
-_MOST_BLOCKS, _MOST_COLUMNS, _ALWAYS_UP_TO, _LONGEST_GROUP = 400, 8, 50_000, 5000
+_MOST_BLOCKS, _MOST_COLUMNS, _ALWAYS_UP_TO, _LONGEST_GROUP = 400, 8, 5000, 5000
 # A coincidence is ruled out below these chances, for rows that stand out and for others; the last earns a note.
 _MARKED, _UNMARKED, _DOUBTFUL = 0.05, 1e-4, 0.01
 
@@ -68,7 +68,7 @@ class _Search:
             own, sample = kinds[:, j], columns[j].sample().text
             names_rows = self.common[j] == VALUE or len(pc.unique(sample)) > 0.7 * len(sample)
             self._identified |= names_rows & (own == self.common[j]) & (own != WORD)
-            blank = (own == EMPTY) & (j == self.keys[0]) & (unlabelled | names_rows)
+            blank = (own == EMPTY) & (names_rows | (unlabelled & (j == self.keys[0])))
             self.odd |= blank | (
                 (own != self.common[j]) & (own >= CODE) & names_rows & (shares[j] > 0.7 or self.common[j] == VALUE)
             )
@@ -76,11 +76,14 @@ class _Search:
             self.odd |= (kinds[:, 0] == WORD) & (self.common[0] == VALUE)
         leading = [j for j in self.keys if j < min(self.measures, default=len(columns))]
         self.sure, self.likely = self._labelled(_SURE, leading), self._labelled(_LIKELY, self.keys or self.labels)
+        if len(columns) == 1:  # a label stands on the line above its number
+            above = np.r_[False, matching(columns[0].text[:-1], _LIKELY) & (kinds[:-1, 0] >= CODE)]
+            self.odd = self.sure = self.likely = above & (kinds[:, 0] == VALUE) & (np.arange(self.n) > 2)
 
     def _counts(self, j: int) -> bool:
         """Whether a numeric column counts or dates the rows, and so labels them."""
         cells = self.columns[j].text.take(np.flatnonzero(self.kinds[:300, j] == VALUE)).to_pylist()
-        if np.mean([bool(re.search(r"\d[-/:]\d|\d\.\d+\.\d", cell)) for cell in cells] or [0]) > 0.5:
+        if np.mean([bool(re.search(r"\d[-/:]\d|\d\.\d+\.\d", cell)) for cell in cells] or [False]) > 0.5:
             return True
         steps = np.diff([float(cell) for cell in cells if cell.isascii() and cell.isdecimal()])
         steady = steps.size > max(2, 0.8 * len(cells)) and max(np.mean(steps > 0), np.mean(steps < 0)) > 0.85
@@ -221,7 +224,19 @@ def _best(search: _Search, blocks: list[tuple[int, int]], i: int, dropped: Array
         found += search.findings(block, rest)
         if suspect[rest].any():  # the other blocks may be summaries too
             found += search.findings(block, rest[~suspect[rest]])
-    return min(found, key=lambda f: (f.chance, len(f.rows)), default=None)
+    # Between equals, odd labels that match something are summaries, and other rows are data.
+    return min(found, key=lambda f: (f.chance / 5 ** np.sum(search.odd[f.rows] & f.matched), len(f.rows)), default=None)
+
+
+def _by_label(column: Column, evidence: Array) -> Array:
+    """The rows of each label that comes several times, and nearly always beside a statistic."""
+    found, at = np.zeros(evidence.size, bool), np.flatnonzero(evidence < 4 * _MARKED)
+    labels = np.array(column.text.take(at).to_pylist())
+    for label, count in Counter(labels.tolist()).most_common(_LONGEST):
+        if label and count > 1 and evidence[at[labels == label]].prod() < _UNMARKED:
+            same = mask(pc.equal(column.text, label))
+            found |= same & (count >= 0.7 * same.sum())
+    return found
 
 
 def find_summaries(columns: Sequence[Column], kinds: Array, apart: Array, numbers: Callable[[int], Array]) -> Summaries:
@@ -248,9 +263,10 @@ def find_summaries(columns: Sequence[Column], kinds: Array, apart: Array, number
             dropped[row] |= settled[k] or (named and (any(settled[k:]) or sum(settled) > 1))
             doubtful[row] = search.strange(row)
 
-    pending = []
+    pending, evidence = [], np.full(search.n, np.nan)
     for i, (start, end) in enumerate(blocks):
         if found := _best(search, blocks, i, dropped, suspect):
+            evidence[found.rows] = found.chances
             inside = 1 if start == 0 or end == search.n else len(blocks)
             first = found.rows[0]
             confirmed = dropped[first] or (search.sure[first] and found.matched[0] and found.chance < 4 * _MARKED)
@@ -263,6 +279,12 @@ def find_summaries(columns: Sequence[Column], kinds: Array, apart: Array, number
     if len(pending := [f for f in pending if search.strange(f.rows[0])]) >= max(2, len(blocks) / 3):
         for found in pending:
             accept(found)
+    for j in search.keys[:2]:
+        dropped |= _by_label(columns[j], evidence)
+        at = np.flatnonzero(search.odd)
+        dropped[at] |= matching(columns[j].text.take(at), r"\pL.*[:=]")  # a setting, such as "Span:"
+    last = int(np.flatnonzero(np.r_[True, apart[1:]])[-1])
+    doubtful[last:] |= last > 0 and search.odd[last:].all()
     for row in range(search.n - 1, -1, -1):  # a label that is plain enough, at the very bottom
         if not (dropped[row] or search.sure[row] or not (kinds[row] == VALUE).any()):
             break

@@ -87,6 +87,8 @@ def test_any_bytes_give_a_table_or_a_plain_error(seed):
         f"Keskiarvo,{X.mean():.1f}\nHajonta,{X.std(ddof=1):.1f}\nPienin,{X.min()}\nOminaisarvo,27.1\n",
         f"B30,{X.mean():.3f}\n",
         f"\n,{X.mean():.2f}\n,{100 * X.std(ddof=1) / X.mean():.1f}\n",
+        f"Lkm,30\nPienin,{X.min()}\nSuurin,{X.max()}\nKeskiarvo,{X.mean():.1f}\n",
+        "\nTest speed:,5.0\nSpan:,1800\n",
         f"Yhteensä,{X.sum():.1f}\n",
     ],
 )
@@ -101,6 +103,24 @@ def test_a_summary_is_known_by_its_arithmetic(rows):
 )
 def test_an_outlier_at_the_end_is_kept(row):
     assert load(f"id,load,remark\n{ROWS}{row}").rows_used == 31
+
+
+def test_summaries_between_groups_need_no_known_word():
+    blocks = (
+        "".join(f"C{k},{x}\n" for x in part) + f"Ortalama,{part.mean():.1f}\nSapma,{part.std(ddof=1):.1f}\n"
+        for k, part in enumerate(X.reshape(3, 10))
+    )
+    assert load("class,load\n" + "".join(blocks)).values.tolist() == X.tolist()
+    assert load("load\n" + "\n".join(map(str, X)) + f"\nMean\n{X.mean():.2f}").values.tolist() == X.tolist()
+
+
+def test_a_short_table_of_settings_comes_before_the_data_and_years_can_be_names():
+    assert load(f"station,lat,lon\nA1,52.1,5.2\n\nid,load\n{ROWS}").rows_used == 30
+    assert read_table(("id,2019,2020\n" + ROWS.replace("\n", ",1.5\n")).encode(), "file").names == (
+        "id",
+        "2019",
+        "2020",
+    )
 
 
 def test_a_row_that_may_be_the_mean_is_kept_with_a_note():
