@@ -266,7 +266,7 @@ def find_summaries(columns: Sequence[Column], kinds: Array, apart: Array, number
     pending, evidence = [], np.full(search.n, np.nan)
     for i, (start, end) in enumerate(blocks):
         if found := _best(search, blocks, i, dropped, suspect):
-            evidence[found.rows] = found.chances
+            evidence[found.rows] = np.where(found.chances < 0.5, found.chance, np.nan)
             inside = 1 if start == 0 or end == search.n else len(blocks)
             first = found.rows[0]
             confirmed = dropped[first] or (search.sure[first] and found.matched[0] and found.chance < 4 * _MARKED)

@@ -71,5 +71,6 @@ def lines_table(dataset: Dataset) -> pd.DataFrame:
 
     lines = [listed[number] for number in sorted(listed)]
     return pd.DataFrame(
-        [(line.number, outcome(line), line.text) for line in lines], columns=["line", "read as", "text"]
+        [(line.number, outcome(line), line.text.replace("\t", " → ")) for line in lines],
+        columns=["line", "read as", "text"],
     )

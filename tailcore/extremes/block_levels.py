@@ -19,7 +19,7 @@ from tailcore.distributions.laws import shrink
 from tailcore.extremes.excesses import SecondOpinion, cut_off, level_excess
 from tailcore.extremes.levels import ReturnLevel, chance_of
 
-_SECOND_FROM = 120  # blocks; with fewer, the sampling error outweighs any bias
+_SHORT, _LONG = 30, 120  # blocks
 
 
 def _chance(variate: float) -> float:
@@ -51,10 +51,11 @@ class BlockLevels:
 
     @cached_property
     def _second(self) -> SecondOpinion:
-        n = self.fit.maxima.size
-        return SecondOpinion(
-            untied(self.fit.maxima), n // 3 if n >= _SECOND_FROM else 0, n, self.confidence, self.effect
-        )
+        """A shorter record's takes more of its values, and spends the whole chance of failing on each limit."""
+        n, x = self.fit.maxima.size, untied(self.fit.maxima)
+        if n >= _LONG:
+            return SecondOpinion(x, n // 3, n, self.confidence, self.effect)
+        return SecondOpinion(x, n // 2 if n >= _SHORT else 0, n, max(2 * self.confidence - 1, 0.01), self.effect)
 
     def _level(self, variate: float) -> Quantity:
         """The level with the reduced variate −log(−log p)."""
@@ -65,7 +66,7 @@ class BlockLevels:
         others = self._second.limits(level_excess, chance)
         if math.isinf(upper - lower):  # the likelihood is irregular or flat
             ranks = intervals.rank_limits(self.fit.maxima, 1 - chance, (1 - self.confidence) / 2, self.effect)
-            most = min([ranks[1], *(limit for _, limit in others)])
+            most = min([ranks[1], *(limit for _, limit in others if self.fit.maxima.size >= _LONG)])
             q = intervals.between(q, ranks[0] if math.isinf(lower) else lower, most if math.isinf(upper) else upper)
         return intervals.joined(q, *others)
 

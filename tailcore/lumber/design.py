@@ -16,7 +16,8 @@ from tailcore._common.limits import MAX_GROUPS
 from tailcore._common.progress import listening, report
 from tailcore._common.resampling import affordable
 from tailcore._common.result import Record, Result
-from tailcore._common.text import folded, natural, percent, percentile
+from tailcore._common.text import folded, natural, percent, percentile, show
+from tailcore._common.ties import untied
 from tailcore.censoring.model import empirical_quantile
 from tailcore.lumber import tolerance
 from tailcore.lumber.bounds import CensoredBound, censored_bound
@@ -29,6 +30,7 @@ METHODS = {
     "censored": "Censored Weibull lower bound",
 }
 ALL = "all"
+_CENSORED_ALLOWS = " The censored bound allows for it: make that the governing method."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -267,7 +269,13 @@ def review_group(
     if (effect := serial.tail_effect(-x[np.argsort(rows)], 2 * p)) >= serial.NOTABLE:
         notes.append(
             f"Neighbouring specimens are alike, as in batches, so about {effect:.1f} of them count as one. The "
-            f"tolerance limits ignore that, and are too high.{' The censored bound allows for it.' * guarded}"
+            f"tolerance limits ignore that, and are too high.{_CENSORED_ALLOWS * guarded}"
+        )
+    if rank and (tied := int(np.sum(x == x[rank - 1]))) >= max(4, math.sqrt(n * p)):
+        notes.append(
+            f"{tied:,} specimens are tied at the nonparametric limit. If they were rounded, it can be too high by up "
+            "to "
+            f"half a step: spread evenly, they give {show(float(untied(x)[rank - 1]))}.{_CENSORED_ALLOWS * guarded}"
         )
     k = cv = normal = lognormal = censored = None
     if x[0] == x[-1]:

@@ -249,3 +249,10 @@ def test_the_check_counts_what_it_is_given(monkeypatch):
     trials = check.check(x, "upper", 0.5, check.candidates(x, "upper", 50, 0.5), 1, analyse, 1)
     assert {(t.caught["guarded"].estimate, t.caught["model"].estimate) for t in trials} == {(100, 0)}
     assert [t.truth for t in trials] == pytest.approx([np.median(x)] * len(trials), abs=0.05)
+
+
+def test_a_limit_inside_a_tie_is_noted_and_the_censored_bound_allows_for_it():
+    x = np.round(stats.gamma.ppf((np.arange(2000) + 0.5) / 2000, 16.2, scale=0.44) * 4) / 4
+    truth, result = stats.gamma.ppf(0.05, 16.2, scale=0.44), tailcore.design_values(x, replicates=200)
+    assert result.groups[0].censored.lower < truth < result.groups[0].nonparametric_limit
+    assert any("tied at the nonparametric limit" in note for note in result.notes)

@@ -37,8 +37,9 @@ def _blocks(name: str) -> Population:
         "normal-maxima": Population(lambda u: special.ndtri(u ** (1 / 30))),
         "two-storms": Population(two),
         "lognormal": Population(lambda u: LOGNORMAL.quantile(u, 3, 0.5), 5, held_out=True),
-        "log-logistic": Population(lambda u: np.exp(special.logit(u) / 5), held_out=True),
+        "log-logistic": Population(lambda u: np.exp(special.logit(u) / 5)),
         "gamma": Population(lambda u: GAMMA.quantile(u, 4, 1), held_out=True),
+        "log-pearson": Population(lambda u: np.exp(GAMMA.quantile(u, 16, 0.1)), held_out=True),
     }[name]
 
 
@@ -99,7 +100,17 @@ def _maxima(law: str, rows: str, n: int, rng: np.random.Generator) -> list[Found
 
 
 def block_maxima(sizes: Sequence[int]) -> Iterator[Cell]:
-    laws = "gumbel", "heavy", "bounded", "normal-maxima", "two-storms", "lognormal", "log-logistic", "gamma"
+    laws = (
+        "gumbel",
+        "heavy",
+        "bounded",
+        "normal-maxima",
+        "two-storms",
+        "lognormal",
+        "log-logistic",
+        "gamma",
+        "log-pearson",
+    )
     sizes = sizes or (20, 60, 300)
     cases = [*product(laws, ["independent"], sizes)]
     cases += product(("gumbel", "lognormal"), ("rounded", "autoregression"), sizes[-2:])
