@@ -28,7 +28,18 @@ def simulate(seed: int = 2018) -> pd.DataFrame:
             "density_kg_m3": (density * (1 + 0.085 * (0.7 * quality + 0.71 * c))).round().astype(int),
         }
         parts.append(pd.DataFrame(columns))
-    return pd.concat(parts, ignore_index=True)
+    return _with_origins(pd.concat(parts, ignore_index=True), np.random.default_rng([seed, 1]))
+
+
+def _with_origins(boards: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Mills, sizes and moisture. The lighter boards come more often from one mill, and the stronger are shallower."""
+    n, (strength, density) = len(boards), (boards[name].rank(pct=True) for name in ("strength_mpa", "density_kg_m3"))
+    mills = np.array(["North", "East", "South", "West"])[pd.qcut(density + rng.normal(0, 1.5, n), 4, labels=False)]
+    depths = np.array([184, 140, 89])[pd.qcut(strength + rng.normal(0, 1.5, n), 3, labels=False)]
+    moisture = rng.normal(13.5, 1.4, n).clip(9, 18).round(1)
+    return boards.assign(
+        mill=mills, depth_mm=depths, moisture_pct=moisture, specimen=[f"S{i + 1:03}" for i in range(n)]
+    )
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tailcore.extremes.maxima import BlockMaxima, block_maxima
     from tailcore.extremes.peaks import PeaksOverThreshold, peaks_over_threshold
     from tailcore.extremes.posterior import ThresholdPosterior, threshold_posterior
+    from tailcore.lumber.classes import StrengthClass, strength_class
     from tailcore.lumber.design import DesignValues, design_values
     from tailcore.regression.tail import TailRegression, tail_regression
     from tailcore.risk.forecast import RiskForecast, risk_forecast
@@ -30,6 +31,7 @@ __all__ = [
     "Quantity",
     "RiskForecast",
     "StableTailDependence",
+    "StrengthClass",
     "TailDependence",
     "TailRegression",
     "TailcoreError",
@@ -41,6 +43,7 @@ __all__ = [
     "plot",
     "risk_forecast",
     "stable_tail_dependence",
+    "strength_class",
     "tail_dependence",
     "tail_regression",
     "threshold_posterior",
@@ -50,6 +53,7 @@ __all__ = [
 _MODULES = {
     "censoring.quantile": ("CensoredQuantile", "censored_quantile"),
     "lumber.design": ("DesignValues", "design_values"),
+    "lumber.classes": ("StrengthClass", "strength_class"),
     "extremes.peaks": ("PeaksOverThreshold", "peaks_over_threshold"),
     "extremes.posterior": ("ThresholdPosterior", "threshold_posterior"),
     "extremes.maxima": ("BlockMaxima", "block_maxima"),

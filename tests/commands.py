@@ -5,6 +5,8 @@ from tests.support import data_path
 COMMANDS = {  # the file and options
     "lower-tail": "yarn_strength.csv --column strength --method average",
     "design-values": "lumber_simulated.csv --column strength_mpa --group grade --claimed 25 --replicates 50",
+    "strength-class": "lumber_simulated.csv --column strength_mpa --stiffness stiffness_gpa --density density_kg_m3 "
+    "--depth depth_mm --moisture moisture_pct --batch mill --group grade",
     "threshold": "danish.csv --threshold 10 --date date --p 0.999 --p 0.99 --return-period 50 --run-length 1",
     "threshold-posterior": "yarn_strength.csv --column strength --degree 2 --draws 2000",
     "block-maxima": "rain.csv --block 365 --return-period 20",

@@ -23,6 +23,11 @@ def _rows(name, r):
         case "design-values":
             keys = "n", "mean", "nonparametric_limit", "normal_limit", "lognormal_limit", "design_value"
             return [[g[key] for g in r["groups"]] for key in keys] + [[g["censored"]["lower"] for g in r["groups"]]]
+        case "strength-class":
+            parts = [
+                [p["n"], p["strength"], p["stiffness"], p["density"]] for g in r["groups"] for p in g["subsamples"]
+            ]
+            return [[g["n"], g["strength"], g["stiffness"], g["density"]] for g in r["groups"]] + parts
         case "threshold":
             return list(map(_limits, [r["shape"], r["scale"], *r["quantiles"], *r["return_levels"]]))
         case "threshold-posterior":
@@ -72,6 +77,6 @@ def text(content, summary):
 
 
 def report(page, summary):
-    body = page[page.index("<body>") : page.index('class="signatures"')]
+    body = page[page.index("<body>") : page.index("<h2>Method</h2>")]
     _check([re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr>(.*?)</tr>", body)], summary, 1e-4)
     assert all(note in html.unescape(body) for note in summary["notes"])

@@ -11,6 +11,7 @@ from tailcore.data import Selection, read_file
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "assets" / "examples"
+CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
 
@@ -22,7 +23,8 @@ def _external(kind, name):
 
 
 def data_path(name):
-    packaged = [path for path in (EXAMPLES / name, EXAMPLES / name.replace(".csv", "_simulated.csv")) if path.exists()]
+    places = EXAMPLES / name, EXAMPLES / name.replace(".csv", "_simulated.csv"), CASES / name
+    packaged = [path for path in places if path.exists()]
     return packaged[0] if packaged else _external("data", name)
 
 

@@ -1,6 +1,7 @@
 """Every analysis, end to end: its command, its exports, its page, and data that do not suit it."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -51,7 +52,7 @@ def test_command_exports_replay_and_page_agree(cli, tmp_path, name):
 def test_the_page_opens_with_an_answer(name):
     run = shown(page(name).run())
     assert run.analysis.name == name
-    assert np.isfinite(float(run.analysis.answer(run).value))
+    assert re.fullmatch(r"[-C]?[\d.]+%?", run.analysis.answer(run).value)
 
 
 RNG = np.random.default_rng(0)
@@ -70,9 +71,9 @@ AWKWARD = {
 def test_awkward_data_give_a_whole_result_or_a_plain_error(name, kind):
     x, analysis = AWKWARD[kind], analyses.load(name)
     frame = pd.DataFrame({"a": x, "b": x * np.random.default_rng(1).gamma(9, size=x.size)})
-    selection = Selection(
-        ("a", "b")[: analysis.measurements.count], tuple((r, ("b",)) for r in analysis.roles if r.needed)
-    )
+    frame["c"], needed = 100 * frame.a, [role for role in analysis.roles if role.needed]
+    roles = tuple(zip(needed, [("b",), ("c",)], strict=False))
+    selection = Selection(("a", "b")[: analysis.measurements.count], roles)
     dataset = analysis.select(read_table(frame.to_csv(index=False).encode(), "file"), selection)
     quick = {"replicates": 20, "draws": 1000, "splits": 2, "model": "ar1"}
     try:

@@ -5,7 +5,8 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from tailcore.data.roles import COVARIATES, GROUP
+from tailcore.analyses import load
+from tailcore.data.roles import BATCH, COVARIATES, GROUP
 from tailcore.figures.chart import COLOURS
 from tailcore.figures.plot import figure
 from tests.support import charts_of, data, reference, run_of
@@ -105,6 +106,21 @@ def test_design_values():
         assert drawn(f"{name}: effect of each of the lowest specimens", "line", "Nonparametric")[1] == close(
             [x[rank - 1], *without]
         )
+    sizes, chances = drawn("No. 1: the chance of supporting 26", "line")
+    below = weibull_fit(frame.strength_mpa[frame.grade == "No. 1"], 30).cdf(26)
+    assert chances == close(100 * stats.binom.cdf(stats.binom.ppf(0.25, sizes, 0.05) - 1, sizes, below), 1e-3)
+    assert not drawn.unseen
+
+
+def test_batches_and_classes():
+    frame, file = data("lumber_simulated.csv"), ("lumber_simulated.csv", "strength_mpa")
+    drawn = Drawn(run_of("design-values", *file, roles=((BATCH, ("mill",)),), replicates=0))
+    means = [y[0] for _, y in drawn.traces("all: the batches", "line")]
+    assert means == close(frame.groupby("mill").strength_mpa.mean())
+    roles = tuple(zip(load("strength-class").roles, [("stiffness_gpa",), ("density_kg_m3",)], strict=False))
+    drawn = Drawn(run_of("strength-class", *file, roles=roles))
+    place = np.interp(frame.stiffness_gpa.mean() * 0.88 / 0.95, [9.5, 10, 11, 11.5], [3, 4, 5, 6])
+    assert drawn("Which property holds the class back", "markers", "Stiffness")[0] == close([place])
     assert not drawn.unseen
 
 

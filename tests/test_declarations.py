@@ -90,7 +90,7 @@ class Recording(Store):
         return super().keep(key, compute)
 
 
-@pytest.mark.parametrize("name", analyses.NAMES)
+@pytest.mark.parametrize("name", [*OTHER, "tail-dependence"])
 def test_no_step_depends_on_a_setting_that_it_ignores(name):
     run = load((ROOT / "tests" / "fixtures" / f"v1-{name}.json").read_bytes()).recompute(store := Recording())
     run.contents()
@@ -108,6 +108,11 @@ def test_no_step_depends_on_a_setting_that_it_ignores(name):
         fresh = run.analysis.run(run.dataset, run.settings | changes).get(step, **view)
         assert spelled(fresh) == spelled(run.get(step, **view)), step.build
         assert run.but(**changes).get(step, **view) is run.get(step, **view)
+
+
+def test_the_other_analyses_ignore_no_setting():
+    others = set(analyses.NAMES) - {*OTHER, "tail-dependence"}
+    assert not any(section.ignores for name in others for section in analyses.load(name).sections)
 
 
 def test_a_new_level_reuses_the_risk_models_samples():

@@ -30,7 +30,7 @@ def test_the_commands_run(cli, examples):
 
 def test_the_walkthrough_quotes_what_is_printed(cli, examples):
     quoted = set(re.findall(r"\d+\.\d\d+", PAGES[ROOT / "docs" / "lumber.md"]))
-    assert len(quoted) == 5
+    assert len(quoted) == 6
     assert quoted <= set(printed_by(cli, "lumber.md").split())
 
 

@@ -11,7 +11,6 @@ from typing import Any
 import streamlit as st
 
 from tailcore import TailcoreError
-from tailcore._common import checks
 
 
 class Controls:
@@ -103,21 +102,6 @@ class Controls:
         except ValueError:
             defer(TailcoreError(f"{label}: cannot read {text!r}. Type numbers with decimal points and spaces between."))
             return list(default)
-
-    def named_numbers(self, name: str, label: str, help: str, blank: str, bare: bool = False) -> Any:
-        """ "a = 1; b = 2" as a dictionary, or a lone number where that is allowed; None if empty."""
-        value = self._stored(name, "")
-        if isinstance(value, Mapping):
-            typed = "; ".join(f"{key} = {x!r}" for key, x in value.items())
-            return value if self._draw(st.text_input, name, typed, label, help=help, placeholder=blank) else None
-        text = self._draw(st.text_input, name, str(value), label, help=help, placeholder=blank).strip(" ;")
-        try:
-            if bare and text and "=" not in text:
-                return float(text)
-            return checks.named_numbers(label, text.split(";")) if text else None
-        except ValueError:
-            defer(TailcoreError(f"{label}: cannot read {text!r}. {help}."))
-            return None
 
     def text(self, name: str, label: str, default: str, help: str, blank: str = "") -> str:
         return str(self._draw(st.text_input, name, self._stored(name, default), label, help=help, placeholder=blank))

@@ -1,5 +1,7 @@
 """The Data panel: the file's own lines, what became of each, and the buttons that overrule the reader."""
 
+from contextlib import nullcontext
+
 import pandas as pd
 import streamlit as st
 
@@ -7,6 +9,7 @@ from pages.widgets import display
 from pages.widgets.controls import Controls
 from pages.widgets.source import reading
 from tailcore.data import Dataset
+from tailcore.data.roles import CENSORED
 from tailcore.export.record import left_out_table, lines_table
 
 BY_HAND = "left out by hand"
@@ -70,17 +73,16 @@ def data_panel(dataset: Dataset, shared: Controls) -> None:
             _overrule(dataset, shared, int(lines["line"][row]), lines["read as"][row])
 
 
-def remedies(dataset: Dataset) -> None:
-    """One click for each doubt about the file that an option settles."""
-    if dataset.remedies and (options := reading()):
-        with st.container(horizontal=True):
-            for remedy in dataset.remedies[:6]:
-                codes = f"{options.values.get('missing') or ''} {remedy.value}".strip()
-                change = {remedy.option: codes if remedy.option == "missing" else remedy.value}
-                st.button(
-                    display.literal(remedy.label),
-                    type="primary",
-                    on_click=options.set,
-                    kwargs=change,
-                    help="The notes say why.",
-                )
+def remedies(dataset: Dataset, shared: Controls) -> None:
+    """One click for each doubt about the file that a choice settles."""
+    with st.container(horizontal=True) if dataset.remedies else nullcontext():
+        for remedy in dataset.remedies[:6]:
+            scope, change = reading(), {remedy.option: remedy.value}
+            if remedy.option == CENSORED.name:
+                column, _, mark = remedy.value.rpartition("=")
+                scope, change = shared, {CENSORED.name: column, "mark": mark}
+            elif scope and remedy.option == "missing":
+                change = {"missing": f"{scope.values.get('missing') or ''} {remedy.value}".strip()}
+            if scope:
+                label = display.literal(remedy.label)
+                st.button(label, type="primary", on_click=scope.set, kwargs=change, help="The notes say why.")

@@ -39,7 +39,7 @@ class Page(Controls):
 
         with st.container():
             self._offer_returns()
-            remedies(self.dataset)
+            remedies(self.dataset, self.shared)
             self.places = {"main": display.row()}
             self._job = st.empty()
         self.area = st.container()
@@ -60,6 +60,10 @@ class Page(Controls):
         for setting in self.analysis.settings:
             with self.places.get(setting.place) or self.places["advanced"]:
                 settings[setting.name] = control(self, setting, settings[setting.name], Context(self.dataset, settings))
+                if setting.asked_for and settings[setting.name] is None:
+                    if settings[setting.asked_for] is not None:
+                        st.info(f"Choose under “{setting.label}” to have it tested.", icon=":material/help:")
+                    settings |= {setting.name: self.analysis.defaults[setting.name], setting.asked_for: None}
         raise_deferred()
         return self.analysis.prepare(self.dataset, settings, SharedStore(self._job))
 
@@ -108,7 +112,7 @@ class Page(Controls):
 
     def offer_check(self) -> None:
         """The button that simulates the headline's interval. What it found stays until a setting changes."""
-        if not (section := self.analysis.check):
+        if not (section := self.analysis.check) or not section.views(self.run):
             return
         asked = section.key(self.run), self.dataset.key
         help = "Repeats your analysis on samples from several tails that fit your data. It takes about ten seconds."

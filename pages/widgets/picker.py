@@ -10,7 +10,7 @@ from tailcore._common.limits import MAX_GROUPS
 from tailcore.analyses.base import Analysis
 from tailcore.data import AmbiguityError, Dataset, Selection, Table
 from tailcore.data.examples import Example
-from tailcore.data.roles import DATE, GROUP, Role
+from tailcore.data.roles import CENSORED, COUNT, DATE, GROUP, Role, status_column
 from tailcore.data.stacking import stackable
 
 TRANSFORMS = {
@@ -66,7 +66,8 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
     likely = list(example.columns) if example else [first, *(n for n in table.default_columns(12) if n != first)]
     wanted = analysis.measurements
     help = "Where each grade or month has a column: they become one, and their names its groups or months."
-    if stack := wanted.count == 1 and len(numeric) > 1 and shared.toggle("stack", "Stack several columns", False, help):
+    alone = wanted.count == 1 and not any(role.needed for role in analysis.roles)
+    if stack := alone and len(numeric) > 1 and shared.toggle("stack", "Stack several columns", False, help):
         columns = shared.several("stacked", "Columns", numeric, "The columns to stack.", stackable(table))
     elif wanted.count == 1:
         columns = [shared.choice("column", wanted.label, numeric, "The measurements to analyse.", likely[0])]
@@ -77,14 +78,32 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
     optional = {None: "None"} | {name: name for name in others}
 
     roles: dict[Role, tuple[str, ...]] = {}
-    for role in analysis.roles:
+    for role in (role for role in analysis.roles if role not in analysis.rare):
         guess = role.guess(table, others, [name for name in likely if name in others][: 2 if example else 1])
+        guess = [example.roles[role.name]] if example and role.name in example.roles else guess
         guess = [] if stack and role is GROUP else guess
         if role.many:
             usable = [name for name in others if role.reading == "dates" or table.kind(name) != "date"]
             roles[role] = tuple(local.several(role.name, role.label, usable, role.help, guess))
         elif chosen := local.choice(role.name, role.label, optional, role.help, next(iter(guess), None)):
             roles[role] = (chosen,)
+    mark = None
+    if analysis.rare:
+        # Survivors and counts are facts about the data, so they follow it to every page.
+        scope = {role: shared if role in (CENSORED, COUNT) else local for role in analysis.rare}
+        known = {CENSORED: example.roles.get(CENSORED.name)} if example else {}
+        used = any(own.values.get(role.name, known.get(role)) for role, own in scope.items())
+        with st.expander("Survivors and more", used):
+            for role, own in scope.items():
+                if chosen := own.choice(role.name, role.label, optional, role.help, known.get(role)):
+                    roles[role] = (chosen,)
+                    if role.marked:
+                        likeliest = (status_column(table, [chosen]) or (None, None))[1]
+                        levels = table.levels(chosen)[:MAX_GROUPS] or [""]
+                        usual_mark = next((level for level in levels if level.lower() == str(likeliest).lower()), None)
+                        mark = own.choice(
+                            "mark", "A survivor is marked", levels, "The label of those rows.", usual_mark
+                        )
     if DATE not in analysis.roles and (date := local.values.get(DATE.name)):  # a saved analysis's order of prices
         roles[DATE] = (date,)
 
@@ -112,4 +131,5 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
         unit=unit,
         exclusions=tuple(shared.values.get("exclusions", ())),
         stack=stack,
+        mark=mark,
     )

@@ -10,6 +10,7 @@ from pages.widgets.navigation import page_of
 from pages.widgets.picker import scopes
 from pages.widgets.source import Own, forget
 from tailcore.analyses.settings import Choice
+from tailcore.data.roles import CENSORED, COUNT
 from tailcore.export.replay import AGREES, CORRECTED, DIFFERS, IDENTICAL, replay
 from tailcore.export.saved import load
 
@@ -41,6 +42,7 @@ def reopen(content: bytes) -> None:
     local.set(columns=chosen.columns, transform=chosen.transform)
     local.set(**{role.name: () if role.many else None for role in saved.analysis.roles})
     local.set(**{role.name: names if role.many else names[0] for role, names in chosen.roles})
+    shared.set(mark=chosen.mark, **{role.name: chosen.one(role) for role in (CENSORED, COUNT)})
     page.set(**run.settings)
     for setting in saved.analysis.settings:
         if isinstance(setting.kind, Choice) and run.settings[setting.name] is None:  # a choice cannot be blank

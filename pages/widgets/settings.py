@@ -5,6 +5,7 @@ from typing import Any
 
 from pages.widgets import display
 from pages.widgets.controls import Controls
+from pages.widgets.named_table import named_table
 from tailcore._common.text import natural
 from tailcore.analyses import settings as kinds
 from tailcore.analyses.settings import Context, Setting
@@ -33,12 +34,16 @@ def control(controls: Controls, setting: Setting, default: Any, context: Context
             return (rule or default) if typed is None else typed
         case kinds.Numbers():
             return controls.numbers(name, label, start or (), help, blank) or default
+        case kinds.Choice(options) if setting.asked_for:
+            return controls.choice(name, label, {None: "Choose…", **options}, help, width=220)
         case kinds.Choice(options, buttons, width):
             return controls.choice(name, label, options, help, start, buttons, width)
         case kinds.Switch():
             return controls.toggle(name, label, bool(start), help)
-        case kinds.Named(bare):
-            return controls.named_numbers(name, label, f"{help} As in: {blank}", blank, bare)
+        case kinds.Named(_, rows):
+            return named_table(controls, name, label, help, rows(context) if rows else None)
+        case kinds.Pick(offered):
+            return controls.choice(name, label, {None: "None"} | {x: x for x in offered(context)}, help, width=290)
         case kinds.Several(options, usual):
             chosen = controls.several(name, label, options(context), help, usual(context))
             return None if set(chosen) == set(usual(context)) else chosen

@@ -18,7 +18,10 @@ _DETECT = {None: "Detect"}
 READ_CHOICES = {
     "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
     "date_order": ("Date order", {"dmy": "Day first: 31/12/2020", "mdy": "Month first: 12/31/2020"}),
-    "bounds": ("Entries such as <0.5", {"limit": "Use the limit, 0.5", "drop": "Leave them out"}),
+    "bounds": (
+        "Entries such as <0.5",
+        {"limit": "Use the limit, 0.5", "drop": "Leave them out", "censored": "Censored"},
+    ),
     "hidden_rows": ("Hidden rows", {"use": "Use them", "drop": "Leave them out"}),
     "duplicates": ("Duplicated rows", {"use": "Use them", "drop": "Leave them out"}),
     "delimiter": (

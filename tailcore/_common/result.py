@@ -104,7 +104,7 @@ def readable(frame: pd.DataFrame, digits: int = 5) -> pd.DataFrame:
 def plain(value: Any) -> Any:
     """A result as strict JSON data: no private fields, and null for what is not finite."""
     if is_dataclass(value):
-        items = {f.name: getattr(value, f.name) for f in fields(value) if not f.name.startswith("_")}
+        items = {f.name.removesuffix("_"): getattr(value, f.name) for f in fields(value) if not f.name.startswith("_")}
         if isinstance(value, Quantity):
             items = {key: item for key, item in items.items() if item is not None}
         return plain(items)

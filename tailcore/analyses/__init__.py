@@ -37,11 +37,19 @@ CATALOGUE = {
     ),
     "design-values": Entry(
         "Design values",
-        "",
+        "Lumber",
         _STRENGTH,
         "What design value do my tests support?",
         "Tolerance limits by grade, with a report to sign.",
         "DesignValues",
+    ),
+    "strength-class": Entry(
+        "Strength class",
+        "Lumber",
+        _STRENGTH,
+        "Which strength class do they reach?",
+        "A C or D class from strength, stiffness and density.",
+        "StrengthClass",
     ),
     "regression": Entry(
         "Regression",

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -16,7 +16,9 @@ from tailcore.analyses import CATALOGUE
 from tailcore.analyses.run import Run, Store
 from tailcore.analyses.settings import Setting
 from tailcore.data import Dataset, Selection, Table, select
-from tailcore.data.roles import Role
+from tailcore.data.cells import quoted
+from tailcore.data.options import Remedy
+from tailcore.data.roles import CENSORED, Role, status_column
 from tailcore.figures.chart import Chart, Heatmap
 from tailcore.figures.live import LiveView
 
@@ -123,6 +125,7 @@ class Analysis:
     example: str
     measurements: Measurements = Measurements()
     roles: tuple[Role, ...] = ()
+    rare: tuple[Role, ...] = ()  # those of the roles that a page folds away, and never guesses
     settings: tuple[Setting, ...]
     answer: Callable[..., Answer]  # of a run, and any choices of what to show
     tables: Callable[[Run], dict[str, pd.DataFrame]] = result_table  # quick ones: no new computation
@@ -132,6 +135,7 @@ class Analysis:
     references: Sequence[str]
     compute: Callable[[Run], Result] | None = None  # the function in stages, where one is worth keeping
     chance: Chance = Chance()
+    cover: Callable[[Run], pd.DataFrame] | None = None  # a summary, for a first page of the report that is signed
     check: Section | None = None  # a simulation of the headline's interval, which only the page offers
 
     @property
@@ -154,7 +158,21 @@ class Analysis:
         if count < main.count or (count > main.count and not main.pairwise):
             wanted = f"{'at least ' if main.pairwise else ''}{main.count} column{'s' if main.count > 1 else ''}"
             raise TailcoreError(f"{self.title} needs {wanted}, not {count}.")
-        return select(table, selection, pairwise=main.pairwise, ordered=main.ordered)
+        dataset = select(table, selection, pairwise=main.pairwise, ordered=main.ordered)
+        if CENSORED not in self.roles:
+            if CENSORED in dataset.roles:
+                raise TailcoreError(f"{self.title} cannot take censored values. Use their limits, or leave them out.")
+            return dataset
+        taken = {*dataset.selection.columns, *(name for _, names in dataset.selection.roles for name in names)}
+        free = [name for name in table.names if name not in taken and name != dataset.selection.filter_column]
+        if dataset.selection.one(CENSORED) or not (status := status_column(table, free)):
+            return dataset
+        note = (
+            f"The column {status[0]} looks like a status, and was not used: every value counts as a failure. If "
+            f"{quoted(status[1])} marks survivors, say so (--censored {'='.join(status)})."
+        )
+        remedy = Remedy(f"Treat {quoted(status[1])} as survivors", CENSORED.name, "=".join(status))
+        return replace(dataset, notes=(*dataset.notes, note), remedies=(*dataset.remedies, remedy))
 
     def inputs(self, dataset: Dataset) -> dict[str, Any]:
         main, frame = self.measurements, dataset.frame

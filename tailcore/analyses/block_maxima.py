@@ -126,10 +126,9 @@ ANALYSIS = Analysis(
         "values' own. Its shape ξ is positive for a heavy tail and negative for one that ends. The T-year return level "
         "is the value that a year's maximum exceeds with a chance of 1/T.",
         "The fit is by maximum likelihood, and the model interval is the profile likelihood's. The guarded one is "
-        "wider for a short record and for serial dependence, and from 30 blocks it takes in a second opinion from "
-        "the most extreme. Blocks are assumed to have no trend. A water year runs from 1 October and is named after "
-        "the year it "
-        "ends in.",
+        "wider for a short record and for serial dependence, and from 30 blocks it takes in a second opinion from the "
+        "most extreme. Blocks are assumed to have no trend. A water year runs from 1 October and is named after the "
+        "year it ends in.",
         "A block is incomplete with under 90% of the usual number of values or, in an irregular record, with under 75% "
         "of the usual span or 40% of the usual number.",
     ),

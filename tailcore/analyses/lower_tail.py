@@ -20,6 +20,7 @@ from tailcore.censoring import explore
 from tailcore.censoring.explore import Rival
 from tailcore.censoring.model import FAMILIES
 from tailcore.censoring.quantile import CensoredQuantile, censored_quantile, guarded_quantile
+from tailcore.data.roles import CENSORED, COUNT
 from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import COLOURS, Chart
@@ -35,6 +36,7 @@ def answer(run: Run) -> Answer:
     result: CensoredQuantile = run.result
     family = FAMILIES[result.family].label
     values = f"the {result.m:,} {'lowest' if result.tail == 'lower' else 'highest'} of {result.n:,} values"
+    values += f", {result.censored:,} of which came censored" * bool(result.censored)
     how = {
         "fixed": f"A {family} fit to {values}.",
         "gac": f"A {family} fit to {values}, as chosen by GAC.",
@@ -97,6 +99,11 @@ def _live(run: Run) -> Content:
     return Content(live=replace(view, intervals=texts))
 
 
+def _plain(run: Run) -> bool:
+    """Whether each row is one exact value."""
+    return not run.result.censored and COUNT not in run.dataset.roles
+
+
 def _check(run: Run) -> Content:
     def analyse(x: Array, seed: int) -> tuple[Quantity, Quantity]:
         changes: dict[str, Any] = {"interval": "model", "replicates": _RESAMPLES_IN_CHECK, "seed": seed}
@@ -109,7 +116,9 @@ def _check(run: Run) -> Content:
 def _rivals(run: Run) -> Content:
     """Other censored fits, and peaks over threshold (POT) on as many values where that reaches the level."""
     result, rows = run.result, explore.compare(run.result)
-    if fit := with_points(run.dataset.values, result.m, result.p, result.tail, result.interval, result.confidence):
+    if _plain(run) and (
+        fit := with_points(run.dataset.values, result.m, result.p, result.tail, result.interval, result.confidence)
+    ):
         rows.insert(
             sum(row.name.startswith("Censored") for row in rows),
             Rival("pot", "POT (generalised Pareto)", fit.exceedances, fit.quantiles[0]),
@@ -200,12 +209,14 @@ ANALYSIS = Analysis(
     question="What value do only the weakest few fall below?",
     function=censored_quantile,
     example="lumber",
+    roles=(CENSORED, COUNT),
+    rare=(CENSORED, COUNT),
     settings=SETTINGS,
     answer=answer,
     tables=tables,
     sections=(LIVE, RIVALS, CHOICE),
     chart=probability_plot,
-    check=Section(_check, ("interval", "replicates"), title=checking.TITLE),
+    check=Section(_check, ("interval", "replicates"), title=checking.TITLE, views=lambda run: [{}] * _plain(run)),
     chance=Chance(
         lambda results, settings: {"candidates": [results["r"]]} if settings["method"] == "bac" else {},
         lambda results: {"failed_replicates": 1},

@@ -79,9 +79,20 @@ class Switch:
 
 @dataclass(frozen=True)
 class Named:
-    """Numbers by name, or if `bare` is allowed one number for all."""
+    """Numbers by name, or if `bare` is allowed one number for all.
+
+    `rows` gives the names, each with its usual number if it has one. Without it, the user types the names too.
+    """
 
     bare: bool = False
+    rows: Callable[[Context], Mapping[str, float | None]] | None = None
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One of the `options` that the data give, or none."""
+
+    options: Callable[[Context], Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -89,7 +100,7 @@ class Row:
     """A value for each covariate."""
 
 
-Kind = Number | Numbers | Two | Choice | Either | Several | Switch | Named | Row
+Kind = Number | Numbers | Two | Choice | Either | Several | Switch | Named | Pick | Row
 
 
 @dataclass(frozen=True)
@@ -105,6 +116,7 @@ class Setting:
     opening: Callable[[Context], Any] | None = None  # where the page starts, if not at the default
     when: Callable[[Context], bool] | None = None  # it matters; otherwise it is hidden, and takes its default
     follows: tuple[str, ...] = ()  # it starts afresh when these settings, or the "data", change
+    asked_for: str = ""  # a page has no default for it, and holds this earlier setting back until it is chosen
 
     @property
     def option(self) -> str:

@@ -11,6 +11,7 @@ def warm_up() -> None:
     x = np.random.default_rng(0).weibull(2, 200)
     for family in ("weibull", "lognormal"):
         tailcore.censored_quantile(x, family=family, method="gac", replicates=20)
+        tailcore.censored_quantile(x, censored=x > 1, family=family, replicates=20)
     tailcore.peaks_over_threshold(x, replicates=20)
     tailcore.threshold_posterior(x, draws=1000)
     tailcore.tail_dependence({"x": x, "y": x[::-1]}, replicates=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
-from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, empirical_quantile, values_needed
+from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, uncensored_count, values_needed
 
 SPAN = 2 / 3
 CUTOFF = 0.15
@@ -19,9 +19,19 @@ def usual_r(tail_probability: float) -> float:
     return min(1.0, max(0.1, 2 * tail_probability)) if tail_probability <= 0.5 else 0.1
 
 
-def usual_candidates(tail_probability: float) -> tuple[float, ...]:
+def usual_share(model: CensoredModel, p: float, part: float = 1.0) -> float:
+    """`usual_r`, raised until it holds as many exact values as it would uncensored, or that `part` of them all."""
+    r = usual_r(model.tail_probability(p))
+    if model.sides is None:
+        return r
+    exact = np.flatnonzero(model.exact)
+    wanted = max(min(uncensored_count(r, model.n), int(part * exact.size)), FEWEST_UNCENSORED)
+    return 1.0 if exact.size <= wanted else max(r, float(exact[wanted - 1] + 1) / model.n)
+
+
+def usual_candidates(model: CensoredModel, p: float) -> tuple[float, ...]:
     """The paper's 0.1 … 0.5, moved up where the level would otherwise lie among the censored values."""
-    return tuple(sorted({min(1.0, round(usual_r(tail_probability) + step / 10, 12)) for step in range(5)}))
+    return tuple(sorted({min(1.0, round(usual_share(model, p, 0.5) + step / 10, 12)) for step in range(5)}))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +53,9 @@ def gac(model: CensoredModel, p: float, span: float = SPAN, cutoff: float = CUTO
     from statsmodels.nonparametric.smoothers_lowess import lowess
 
     n = model.n
-    first = max(FEWEST_UNCENSORED, math.ceil(usual_r(model.tail_probability(p)) * n * (1 - 1e-13)))
+    first = max(FEWEST_UNCENSORED, math.ceil(usual_share(model, p, 0.5) * n * (1 - 1e-13)))
     count = model.usable - first + 1 if n <= _FULL_GRID_UP_TO else int(np.clip(5e7 / n, 91, 1801))
+    count = count if model.sides is None else min(count, 300)
     sizes = np.unique(np.linspace(min(first, model.usable), model.usable, max(count, 1)).round().astype(int))
     estimates = model.quantile(model.fit(sizes), p)
     sizes, estimates = sizes[np.isfinite(estimates)], estimates[np.isfinite(estimates)]
@@ -82,8 +93,10 @@ def bac(model: CensoredModel, p: float, r: Array, sizes: Array, replicates: int,
     """
     if not replicates:
         raise TailcoreError("The bootstrap rule needs resamples: set replicates to 20 or more.")
+    if math.isnan(target := model.empirical(p)):
+        raise TailcoreError("The bootstrap rule needs the empirical quantile, and the censored values hide it.")
     draws = model.resampled_quantiles(sizes, p, replicates, seed)
-    errors = draws[np.isfinite(draws).all(axis=1)] - empirical_quantile(model.x, p)
+    errors = draws[np.isfinite(draws).all(axis=1)] - target
     if len(errors) < replicates / 2:
         raise TailcoreError(
             f"The bootstrap rule failed: at r = {r[0]:g} most resamples have a tail of equal values. "

@@ -49,7 +49,7 @@ def censoring_path(model: CensoredModel, p: float) -> CensoringPath:
 
 def _fitted(model: CensoredModel, p: float, r: Array) -> CensoringPath:
     sizes = np.array([uncensored_count(share, model.n) for share in r])
-    possible = (sizes >= FEWEST_UNCENSORED) & (sizes <= model.usable)
+    possible = (np.r_[0, np.cumsum(model.exact)][sizes] >= 2) & (sizes >= FEWEST_UNCENSORED) & (sizes <= model.usable)
     r, sizes = r[possible], sizes[possible]
     if not r.size:
         return CensoringPath(r, sizes, np.empty((0, 2)), r)
@@ -70,7 +70,8 @@ def limits_along(result: CensoredQuantile, path: CensoringPath) -> dict[int, Qua
         return {}
     if result.interval == GUARDED:
         guard = guard_of(result)
-        return {m: guard.around(Quantity(q), m) for m, q in dict(zip(sizes, estimates, strict=True)).items()}
+        every = dict(zip(sizes, estimates, strict=True))
+        return {m: guard.around(Quantity(q), m) for m, q in every.items()}
     if result.n > _MOST_RESAMPLED:
         return {}
     knots = np.unique(np.geomspace(1, len(sizes), 12).round().astype(int) - 1)
@@ -111,7 +112,8 @@ def density(result: CensoredQuantile, path: CensoringPath) -> Density:
     far = near + np.sign(far - near) * min(abs(far - near), 4 * abs(model.x[int(0.9 * model.n)] - near) or np.inf)
     limits = (min(near, far), max(near, far))
     grid = np.linspace(*padded(limits, 0.08), 160)
-    return Density(model.x, limits, grid, model.density(path.parameters[:, None], grid), model.x[path.sizes - 1])
+    values = np.where(model.exact, model.x, grid[-1] + np.ptp(grid))  # a censored value is in no bar
+    return Density(values, limits, grid, model.density(path.parameters[:, None], grid), model.x[path.sizes - 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,11 +125,13 @@ class Paper:
     uncensored: Array  # how many of `sample`, in each fit
     lines: Points  # a row of x for each fit
     estimates: Points
+    bounded: Points  # the values that came censored, level with the last exact one
 
 
 def paper(model: CensoredModel, p: float, theta: Array, sizes: Array) -> Paper:
-    ranks = thin(model.n)
-    heights, level = (GUMBEL.quantile(q, 0, 1) for q in ((ranks + 0.7) / (model.n + 0.4), model.tail_probability(p)))
+    ranks, others = (at[thin(at.size)] for at in map(np.flatnonzero, (model.exact, ~model.exact)))
+    positions = (np.maximum(model.ranks, 1) - 0.3) / (model.n + 0.4)
+    heights, level = (GUMBEL.quantile(q, 0, 1) for q in (positions[ranks], model.tail_probability(p)))
     grid = np.linspace(*padded([heights[0], heights[-1], level]), 50)
     shares = np.clip(GUMBEL.cdf(grid, 0, 1), 1e-15, 1 - 1e-15)
     lines = model.quantile(theta[:, None], shares if model.tail == "lower" else 1 - shares)
@@ -137,6 +141,7 @@ def paper(model: CensoredModel, p: float, theta: Array, sizes: Array) -> Paper:
         np.searchsorted(ranks, sizes),
         Points(lines, grid),
         Points(model.quantile(theta, p), np.array([level])),
+        Points(model.x[others], GUMBEL.quantile(positions[others], 0, 1)),
     )
 
 
@@ -203,6 +208,7 @@ def compare(result: CensoredQuantile) -> list[Rival]:
                 model.x,
                 p,
                 "average",
+                censored=model.sides,
                 candidates=shares,
                 family=name,
                 tail=result.tail,
@@ -227,6 +233,11 @@ def compare(result: CensoredQuantile) -> list[Rival]:
                 model.n,
                 guard.around(whole, model.n) if guarded else whole,
             )
+        )
+    if model.sides is not None:
+        kaplan = model.empirical(p)
+        return rows + [Rival("empirical", "Kaplan-Meier quantile", model.n, Quantity(kaplan))] * bool(
+            np.isfinite(kaplan)
         )
     counted = empirical_interval(model.x, p, result.confidence)
     if guarded:

@@ -48,10 +48,13 @@ def _null(family: str, left: bool, m: int, n: int, shape: float) -> Array:
 
 
 def p_value(model: CensoredModel, m: int) -> float | None:
-    """Ties are spread first, since rounding is no fault of the family."""
+    """Ties are spread first, since rounding is no fault of the family. The test stops at a value that is censored."""
+    m, model = min(m, int(np.argmin(np.r_[model.exact, False]))), replace(model, sides=None)
+    if m < FEWEST:
+        return None
     flip = Flip.onto("lower", model.tail)
     model = replace(model, x=flip.values(untied(flip.values(model.x))))
-    if m < FEWEST or not np.isfinite(theta := model.fit(np.array([m]))).all():
+    if not np.isfinite(theta := model.fit(np.array([m]))).all():
         return None
     observed = _statistic(model.family, model.mirror.values(model.x[None, :m]), theta, model.left)[0]
     size = min(m, _SETTLED)

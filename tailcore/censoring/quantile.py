@@ -17,6 +17,7 @@ from tailcore._common.text import percentile, show
 from tailcore.censoring import choice, fit_test
 from tailcore.censoring.guard import Guard
 from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, uncensored_count, values_needed
+from tailcore.censoring.observed import expanded
 
 METHODS = ("fixed", "gac", "bac", "average")
 
@@ -38,7 +39,9 @@ class CensoredQuantile(Result):
     """`fits` holds the fit behind the estimate, or each of those that were averaged.
 
     An average has no single fit: its `r` and `m` are the largest used, and its `parameters` and
-    `log_likelihood` are None. `fit_test_p` is the p-value of the test of fit at `r`. `design_effect` is the factor
+    `log_likelihood` are None. `censored` counts the values that came censored.
+
+    `fit_test_p` is the p-value of the test of fit at `r`. `design_effect` is the factor
     by which dependence between neighbouring rows raises the variance.
     """
 
@@ -48,6 +51,7 @@ class CensoredQuantile(Result):
     family: str
     method: str
     n: int
+    censored: int
     r: float
     m: int
     log_likelihood: float | None
@@ -72,6 +76,7 @@ class CensoredQuantile(Result):
                 *(self.parameters or {}).items(),
                 ("log-likelihood", self.log_likelihood),
                 ("fit test p-value", self.fit_test_p),
+                ("values censored in the data", self.censored or None),
             ]
         )
 
@@ -81,6 +86,8 @@ def censored_quantile(
     p: float | None = None,
     method: str = "fixed",
     *,
+    censored: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     r: float | None = None,
     family: str = "weibull",
     tail: str = "lower",
@@ -103,9 +110,12 @@ def censored_quantile(
     method : {"fixed", "gac", "bac", "average"}
         How r is set: as given, by the graphical rule, by the bootstrap rule, or by averaging the
         estimates at the `candidates`.
+    censored, counts : array-like
+        `censored` is true where the true value lies above the recorded one, as for a piece that survived its proof
+        load, and −1 where it lies below. `counts` says how many specimens each row stands for.
     r : float
         The share left uncensored, for ``method="fixed"``. By default 0.1, or twice the tail probability
-        if that is more.
+        if that is more. Where values are censored already, it rises until it holds as many exact ones.
     family : {"weibull", "lognormal", "gamma", "gumbel"}
         The distribution fitted to the tail. Only the Gumbel allows values of either sign.
     tail : {"lower", "upper"}
@@ -144,21 +154,24 @@ def censored_quantile(
     (90, 25.4)
     """
     notes: list[str] = []
-    x = checks.sample(values, notes)
+    rows, sides = expanded(x := checks.column("values", values), censored, counts, notes)
+    x = x[rows]
     p = Flip.onto("lower", tail).level(0.05) if p is None else checks.probability("p", p)
     method = checks.choice("method", method, METHODS)
     span, cutoff = checks.number("span", span, 0.05, 1, "[]"), checks.number("cutoff", cutoff, 0, 1)
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
     guarded = intervals.kind(interval) == intervals.GUARDED
-    replicates = affordable(5000, x.size) if replicates is None else checks.replicates(replicates)
-    model = CensoredModel.of(x, family, tail)
+    replicates = (
+        affordable(5000 if sides is None else 1000, x.size) if replicates is None else checks.replicates(replicates)
+    )
+    model = CensoredModel.of(x, family, tail, sides)
     r = None if r is None else _share("r", r)
     if r is not None and method != "fixed":
         notes.append(f'The given r was not used: the method "{method}" sets r itself.')
 
     draws = None
     if method == "fixed":
-        shares = np.array([choice.usual_r(model.tail_probability(p)) if r is None else r])
+        shares = np.array([choice.usual_share(model, p) if r is None else r])
     elif method == "gac":
         checks.enough(model.n, 21, "the graphical rule", "Set r by hand.")
         curve = choice.gac(model, p, span, cutoff)
@@ -180,6 +193,7 @@ def censored_quantile(
     if method in ("gac", "bac") and replicates and not guarded:
         notes.append("The model interval treats the chosen r as fixed, so it is too narrow.")
     failed = count_failures(draws, [] if guarded else notes)
+    x = x[: 0 if counts is not None or (sides is not None and not replicates) else None]  # counted rows have no order
     effect = serial.tail_effect(Flip.onto("upper", tail).values(x), 2 * model.tail_probability(p))
     notes += serial.dependence_note(effect, guarded) + serial.strata_note(x) if replicates else []
     single = method != "average"
@@ -190,6 +204,7 @@ def censored_quantile(
         family=family,
         method=method,
         n=model.n,
+        censored=model.n - int(model.exact.sum()),
         r=fits[-1].r,
         m=fits[-1].m,
         log_likelihood=fits[0].log_likelihood if single else None,
@@ -226,7 +241,7 @@ def _share(name: str, r: float) -> float:
 
 def candidate_shares(model: CensoredModel, p: float, candidates: Sequence[float] | None) -> Array:
     given = [_share("Each candidate r", r) for r in checks.several("candidates", candidates)]
-    return np.unique(given or choice.usual_candidates(model.tail_probability(p)))
+    return np.unique(given or choice.usual_candidates(model, p))
 
 
 def checked_sizes(model: CensoredModel, shares: Array) -> Array:
@@ -236,6 +251,11 @@ def checked_sizes(model: CensoredModel, shares: Array) -> Array:
     remedy = "Raise r or add data." if n >= FEWEST_UNCENSORED else "Add data."
     checks.enough(n, values_needed(r, FEWEST_UNCENSORED), purpose, remedy)
     sizes = np.array([uncensored_count(share, n) for share in shares])
+    if model.sides is not None:
+        different = np.count_nonzero(np.diff(model.x[model.exact])) + model.exact.any()
+        checks.enough(int(different), 2, "a fit", "The other values are censored.", "different failures")
+        checks.enough(int(model.exact[: sizes[0]].sum()), 2, f"a fit at r = {r:g}", "Raise r.", "failures")
+        return sizes
     if sizes[-1] > model.usable:
         raise TailcoreError(
             f"The {model.family.label} family needs positive values, but at r = {shares[-1]:g} some that are zero or "
@@ -269,8 +289,8 @@ def _fits(model: CensoredModel, p: float, shares: Array, sizes: Array) -> tuple[
 
 def _misfit(model: CensoredModel, fit: CensoredFit, p_value: float | None) -> list[str]:
     notes, end = [], "lowest" if model.tail == "lower" else "highest"
-    tied = int(np.sum(model.x == model.x[0]))
-    if tied >= 3 and (tied >= fit.m / 5 or (tied >= 5 and tied > np.sum(model.x == model.x[tied]))):
+    tied = int(np.sum((model.x == model.x[0]) & model.exact))
+    if tied >= 3 and (tied >= fit.m / 5 or (tied >= 5 and tied > np.sum(model.x == model.x[min(tied, model.n - 1)]))):
         notes.append(
             f"{tied:,} values are tied at the {end} value, {model.x[0]:g}. If that is a limit of the instrument, a cap "
             "or a code for missing, they are not measurements, and the fit is wrong to take them as exact."
@@ -293,11 +313,14 @@ def _doubts(model: CensoredModel, p: float, fit: CensoredFit, estimate: float) -
             f"{name} = {beyond:g} is not below r = {fit.r:.4g}, so the percentile lies among the censored values, "
             "where the fit ignores the data. Raise r, or check the choice of tail."
         )
-    if fit.m < 10:
-        notes.append(f"Only {fit.m} values are uncensored, so the fit and its interval are rough.")
-    elif (distinct := np.unique(model.x[: fit.m]).size) < min(fit.m / 2, 20):
+    exact = model.x[: fit.m][model.exact[: fit.m]]
+    if model.sides is not None and np.isnan(model.empirical(p)):
+        notes.append(f"The censored values hide the {percentile(p)}: it is an extrapolation that rests on the family.")
+    if exact.size < 10:
+        notes.append(f"Only {exact.size} values are uncensored, so the fit and its interval are rough.")
+    elif (distinct := 1 + np.count_nonzero(np.diff(exact))) < min(exact.size / 2, 20):
         notes.append(
-            f"The {fit.m:,} uncensored values take only {distinct} distinct values. The fit treats them as "
+            f"The {exact.size:,} uncensored values take only {distinct} distinct values. The fit treats them as "
             "exact, so rounding this coarse can distort the estimate and its interval."
         )
     if beyond * model.n < 1:

@@ -14,7 +14,7 @@ from tailcore.analyses.settings import SEED
 from tailcore.cli import console, flags
 from tailcore.cli.flags import pairs
 from tailcore.data import ReadOptions, Selection, Table, read_file
-from tailcore.data.roles import DATE, Role
+from tailcore.data.roles import CENSORED, DATE, Role
 from tailcore.data.split_dates import JOINT
 from tailcore.export.summary import summary, to_json
 
@@ -38,7 +38,7 @@ class Shared:
     delimiter: Annotated[str | None, Option(help="comma, semicolon, tab, space, pipe or none.")] = None
     header_row: Annotated[int | None, Option(help="The line with the column names; 0 for none.")] = None
     missing: Annotated[list[str] | None, Option(help="A code that means missing, such as -999.")] = None
-    bounds: Annotated[str | None, Option(help="Entries such as <0.5: limit (use 0.5) or drop.")] = None
+    bounds: Annotated[str | None, Option(help="Entries such as <0.5: limit (use 0.5), drop or censored.")] = None
     hidden_rows: Annotated[str | None, Option(help="A workbook's hidden rows: use or drop.")] = None
     duplicates: Annotated[str | None, Option(help="Rows that repeat an earlier one: use or drop.")] = None
     keep_line: Annotated[list[int] | None, Option(help="A file line that is data, whatever it looks like.")] = None
@@ -86,7 +86,8 @@ def _execute(analysis: Analysis, common: Shared, roles: dict[Role, tuple[str, ..
         keep_lines=tuple(common.keep_line or ()),
         wanted=tuple(common.column or ()),
     )
-    table = read_file(common.file, options)
+    table, mark = read_file(common.file, options), roles[CENSORED][1] if CENSORED in roles else None
+    roles = {role: names[:1] if role.marked else names for role, names in roles.items()}
     roles = roles | ({DATE: (JOINT.join(map(table.resolve, options.date_parts)),)} if options.date_parts else {})
     where = pairs("--where", "COLUMN=VALUE", common.where)
     if len({table.resolve(column) for column, _ in where}) > 1:
@@ -106,6 +107,7 @@ def _execute(analysis: Analysis, common: Shared, roles: dict[Role, tuple[str, ..
         unit=common.unit,
         exclusions=tuple((int(line), reason) for line, reason in exclusions),
         stack=common.stack,
+        mark=mark,
     )
     dataset = analysis.select(table, selection)
     with console.showing_progress():

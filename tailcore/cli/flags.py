@@ -50,6 +50,14 @@ def _number_or_word(text: str) -> float | str:
 def of_role(role: Role) -> Flag:
     if role.many:
         return Flag(role.name, role.flag, list[str], f"{role.help} Repeat it for several.", tuple)
+    if role.marked:
+        return Flag(
+            role.name,
+            role.flag,
+            str,
+            f"COLUMN=VALUE. {role.help}",
+            lambda text: pairs(role.flag, "COLUMN=VALUE", [text])[0],
+        )
     if role.split:
         return Flag(role.name, role.flag, list[str], f"{role.help} Repeat it for a year, month, day and so on.", tuple)
     return Flag(role.name, role.flag, str, role.help, lambda name: (name,))
@@ -88,6 +96,8 @@ def of_setting(setting: Setting, default: Any) -> Flag:
             return flag(type(next(iter(options))), f"One of: {', '.join(map(str, options))}.")
         case kinds.Several():
             return flag(list[str], "Repeat it for several.")
+        case kinds.Pick():
+            return flag(str)
         case kinds.Switch():
             return flag(bool)
         case kinds.Named(bare):

@@ -81,6 +81,7 @@ class Parsed:
     rejected: dict[str, Array] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     codes: tuple[float, ...] = ()  # numbers that may stand for missing
+    sides: Array | None = None  # 1 where a number is only a lower bound, and −1 where it is only an upper one
 
 
 def strings(cells: Sequence[str] | Any) -> pa.Array:

@@ -47,7 +47,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ud800-\udfff]", text[:2000])) > 3:
         raise TailcoreError("The file holds NUL or control bytes: it is damaged, or not text.")
-    return text.rstrip()
+    return (text if text.isascii() else re.sub("[．０-９]", lambda found: chr(ord(found[0]) - 0xFEE0), text)).rstrip()
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:

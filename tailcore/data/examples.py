@@ -1,6 +1,7 @@
 """The bundled example data, with credits."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from tailcore._common.paths import ASSETS
 
@@ -15,6 +16,7 @@ class Example:
     columns: tuple[str, ...]
     units: tuple[str, ...] = ()
     prices: bool = False
+    roles: Mapping[str, str] = field(default_factory=dict, hash=False)  # the column for a role that is not guessed
 
     def content(self) -> bytes:
         return (ASSETS / "examples" / self.file).read_bytes()
@@ -29,6 +31,7 @@ EXAMPLES = {
         "Simulated by Tailcore; not test results, and not for design.",
         ("strength_mpa", "stiffness_gpa", "density_kg_m3"),
         ("MPa", "GPa", "kg/m³"),
+        roles={"batch": "mill"},
     ),
     "concrete": Example(
         "concrete_28day.csv",
@@ -45,6 +48,14 @@ EXAMPLES = {
         "Steel strength, heavily tied",
         "Weibull (1951), from surpyval (MIT).",
         ("strength",),
+    ),
+    "fans": Example(
+        "genfan.csv",
+        "Fan lives, most still running",
+        "Meeker and Escobar (1998), from R's survival (LGPL-2+).",
+        ("hours",),
+        ("hours",),
+        roles={"censored": "status"},
     ),
     "danish": Example(
         "danish.csv",

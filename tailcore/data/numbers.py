@@ -122,11 +122,15 @@ def parse_numbers(
         values[rows[flags]] = _floats(pc.replace_substring(plain, ",", ".") if mark == "comma" else plain)
     rejected = {f"{name} is not a number": rows[np.isnan(values[rows])]}
 
+    sides = None
     if text is not raw and (bounded := matching(raw, f"{_BOUND}.*") & ~np.isnan(values[rows])).any():
         found = f"{name} has {plural(int(bounded.sum()), 'value')} given only as a bound, such as {place(bounded)}."
         if options.bounds is None:
-            raise AmbiguityError(f"{found} They lie in a tail, so using the limit or dropping them matters.", "bounds")
+            raise AmbiguityError(f"{found} They lie in a tail, so it matters how they are used.", "bounds")
         effect = "The limit was used, which makes the tail look shorter than it is."
+        if options.bounds == "censored":
+            sides, effect = np.zeros(values.size, np.int8), "They were taken as censored."
+            sides[rows[bounded]] = np.where(matching(raw, "[>≥].*")[bounded], 1, -1)
         if options.bounds == "drop":
             values[rows[bounded]], rejected[f"{name} is only a bound"] = np.nan, rows[bounded]
             effect = "They were left out, which makes the tail look lighter than it is."
@@ -139,7 +143,7 @@ def parse_numbers(
             values[np.isclose(values, float(code), rtol=1e-3 * (abs(float(code)) > 1e19), atol=0)] = np.nan
     suspects = codes.suspects(values)
     notes += [codes.note(name, values, code) for code in suspects]
-    return Parsed(values, {why: at for why, at in rejected.items() if at.size}, tuple(notes), suspects)
+    return Parsed(values, {why: at for why, at in rejected.items() if at.size}, tuple(notes), suspects, sides)
 
 
 def _floats(text: pa.Array) -> Array:

@@ -10,7 +10,7 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
     "delimiter": ("tab", "semicolon", "pipe", "comma", "space", "none"),
-    "bounds": ("limit", "drop"),
+    "bounds": ("limit", "drop", "censored"),
     "hidden_rows": ("use", "drop"),
     "duplicates": ("use", "drop"),
 }

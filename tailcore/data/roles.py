@@ -1,5 +1,6 @@
 """The parts that columns can play beside the measurements. An analysis lists those that it takes."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -22,6 +23,7 @@ class Role:
     many: bool = False
     needed: bool = False
     split: bool = False  # several columns are joined into one, by the reader
+    marked: bool = False  # one of the column's labels marks the rows, and a blank marks none
 
     def read_as(self, table: Table, column: str) -> str:
         if self.reading == "as written":
@@ -31,7 +33,8 @@ class Role:
 
 
 def _few_levels(table: Table, free: list[str], likely: list[str]) -> list[str]:
-    return next(([name] for name in free if table.kind(name) == "text" and len(table.levels(name)) <= 20), [])
+    few = (name for name in free if table.kind(name) == "text" and len(table.levels(name)) <= 20)
+    return next(([name] for name in few if not status_column(table, [name])), [])
 
 
 def _dated(table: Table, free: list[str], likely: list[str]) -> list[str]:
@@ -56,3 +59,39 @@ GROUP = Role(
 DATE = Role(
     "date", "dates", "--date", "Dates", "The column that sets the order and the years.", "dates", _dated, split=True
 )
+CENSORED = Role(
+    "censored",
+    "censored",
+    "--censored",
+    "Survivors",
+    "The column that marks pieces that did not break, whose true value lies above the recorded one.",
+    "labels",
+    marked=True,
+)
+COUNT = Role("count", "counts", "--count", "Counts", "How many specimens each row stands for.", "numbers")
+BATCH = Role("batch", "batches", "--batch", "Batches", "The batch, mill or sub-sample of each specimen.", "labels")
+_SURVIVED = re.compile(
+    r"surviv|suspen|censor|run.?(ning|out)|unbroken|(no|not|non)\W*(fail|br[eo])|proof|intact|^pass", re.IGNORECASE
+)
+
+
+def status_column(table: Table, free: list[str]) -> tuple[str, str] | None:
+    """A column that seems to say which values are censored, and the label that seems to say so."""
+    for name in free[:30]:
+        cells = set(table.columns[name].sample().text.to_pylist())
+        if len(cells) <= 4 and (marks := sorted(filter(_SURVIVED.search, cells))):
+            return name, marks[0]
+        flags = {cell.lower() for cell in cells}
+        for yes, no in (("1", "0"), ("true", "false"), ("yes", "no"), ("y", "n"), ("s", "f")):
+            if flags == {yes, no} and re.search("cens|surviv|suspen|status|event|fail|broke", name, re.IGNORECASE):
+                return name, yes if yes == "s" or re.search("cens|surviv|suspen", name, re.IGNORECASE) else no
+    return None
+
+
+def measured(name: str, label: str, help: str, pattern: str, needed: bool = False) -> Role:
+    """A further measurement, guessed by a pattern for its name."""
+
+    def guess(table: Table, free: list[str], likely: list[str]) -> list[str]:
+        return [each for each in free if table.kind(each) == "number" and re.search(pattern, each, re.IGNORECASE)][:1]
+
+    return Role(name, name, f"--{name}", label, help, "numbers", guess, needed=needed)

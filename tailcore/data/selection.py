@@ -16,7 +16,7 @@ from tailcore.data import series_checks
 from tailcore.data.cells import Parsed, quoted
 from tailcore.data.codes import spelled
 from tailcore.data.options import Remedy
-from tailcore.data.roles import DATE, GROUP, Role
+from tailcore.data.roles import CENSORED, DATE, GROUP, Role
 from tailcore.data.stacking import Stacked, stacked
 from tailcore.data.table import LeftOut, Table
 
@@ -33,6 +33,7 @@ class Selection:
     unit: str = ""
     exclusions: tuple[tuple[int, str], ...] = ()  # a line of the file, and the reason
     stack: bool = False  # the columns are one, and their names its groups or months
+    mark: str | None = None  # the label of the rows that are censored
 
     @property
     def returns(self) -> bool:
@@ -130,7 +131,10 @@ def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
         checks.choice("transform", selection.transform, TRANSFORMS)
     columns = tuple(map(table.resolve, selection.columns))
     selection = replace(selection, roles=tuple((r, tuple(map(table.resolve, names))) for r, names in selection.roles))
-    measured = [*columns, *(name for role, names in selection.roles if role.many for name in names)]
+    measured = [
+        *columns,
+        *(name for role, names in selection.roles if role.many or role.reading == "numbers" for name in names),
+    ]
     if not columns:
         raise TailcoreError("Choose a column to analyse.")
     if repeated := [name for name in measured if measured.count(name) > 1]:
@@ -193,6 +197,8 @@ def _select(table: Table, selection: Selection, pairwise: bool, ordered: bool) -
     parsed = {(role, name): getattr(table, role)(name) for role, name in readings(table, selection)}
     loose, date, wanted_rows = pairwise and len(selection.columns) > 2, selection.one(DATE), rows.kept
     for (role, name), reading in parsed.items():
+        if name == selection.one(CENSORED) and role == "labels":
+            continue
         if pd.isna(reading.values).all():
             numeric = f" The numeric columns are: {', '.join(table.of_kind('number')) or 'none'}." * (role == "numbers")
             raise TailcoreError(f"The column {name} holds no {role}.{numeric}")
@@ -224,6 +230,8 @@ def _select(table: Table, selection: Selection, pairwise: bool, ordered: bool) -
     for part, names in selection.roles:
         found = {name: parsed[part.read_as(table, name), name].values[rows.kept] for name in names}
         roles[part] = pd.DataFrame(found) if part.many else found[names[0]]
+    if (sides := _sides(table, selection)) is not None:
+        roles[CENSORED] = sides[rows.kept]
     return Dataset(
         table,
         selection,
@@ -236,6 +244,20 @@ def _select(table: Table, selection: Selection, pairwise: bool, ordered: bool) -
         None if blanks is None or selection.returns else blanks[~np.isnat(blanks)],
         tuple(dict.fromkeys(rows.remedies)),
     )
+
+
+def _sides(table: Table, selection: Selection) -> Array | None:
+    """For each row: 1 if the true value lies above the recorded one, −1 if below. None if nothing says so."""
+    found = [sides for name in selection.columns if (sides := table.numbers(name).sides) is not None]
+    if name := selection.one(CENSORED):
+        levels = {folded(level): level for level in table.levels(name)}
+        if (mark := levels.get(folded(selection.mark or ""))) is None:
+            known = ", ".join(list(levels.values())[:20])
+            raise TailcoreError(f"No row has {quoted(selection.mark or '')} in {name}. Its values include: {known}.")
+        found.append((table.labels(name).values == mark).astype(np.int8))
+    if found and selection.returns:
+        raise TailcoreError("Returns cannot be taken of censored values.")
+    return np.where(found[0], found[0], found[-1]) * (-1 if selection.transform == "negate" else 1) if found else None
 
 
 def _sort_by_date(rows: _Rows, dates: Array) -> None:

@@ -52,8 +52,7 @@ def splits(name: str, returns: Array, lines: Array) -> list[str]:
         if gaps.min() < min(max(0.03, 6 * usual), 0.12):
             notes.append(
                 f"{name} {'falls' if returns[at] < 0 else 'rises'} by a factor of {np.exp(abs(returns[at])):.2f} on "
-                "line "
-                f"{lines[at]:,}, which looks like a share split of {_RATIOS[gaps.argmin()]:g} to 1. It was used as a "
-                "return: if it is a split, use adjusted prices."
+                f"line {lines[at]:,}, which looks like a share split of {_RATIOS[gaps.argmin()]:g} to 1. It was used "
+                "as a return: if it is a split, use adjusted prices."
             )
     return notes[:3]

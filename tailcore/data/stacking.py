@@ -92,13 +92,16 @@ def stacked(table: Table, names: Sequence[str], others: Sequence[tuple[str, str]
 
     def taken(parsed: Parsed, source: Array) -> Parsed:
         rejected = {why: np.flatnonzero(np.isin(source, at)) for why, at in parsed.rejected.items()}
-        return replace(parsed, values=parsed.values[source], rejected=rejected)
+        sides = None if parsed.sides is None else parsed.sides[source]
+        return replace(parsed, values=parsed.values[source], rejected=rejected, sides=sides)
 
+    bounded = any(parsed.sides is not None for parsed in numbers)
     together = Parsed(
         values,
         {why: at + n * k for k, parsed in enumerate(numbers) for why, at in parsed.rejected.items()},
         tuple(note for parsed in numbers for note in parsed.notes),
         tuple(dict.fromkeys(code for parsed in numbers for code in parsed.codes)),
+        np.concatenate([np.zeros(n, np.int8) if p.sides is None else p.sides for p in numbers]) if bounded else None,
     )
     readings: dict[tuple[str, str], Any] = {("numbers", value): taken(together, cells), ("kind", value): "number"}
     readings |= {("labels", label): Parsed(np.array(names, object)[which]), ("kind", label): "text"}

@@ -28,7 +28,7 @@ def store(table: Table, selection: Selection) -> dict[str, Any]:
                 why: {"rows": at.tolist(), "text": text.take(at).to_pylist()} for why, at in parsed.rejected.items()
             },
             "notes": list(parsed.notes),
-        }
+        } | ({} if parsed.sides is None else {"sides": parsed.sides.tolist()})
     about: dict[str, Any] = {
         "name": table.name,
         "sha256": table.sha256,
@@ -74,9 +74,13 @@ def restore(data: dict[str, Any], fingerprint: str) -> Table:
                     rejected[why] = np.array(listed(found["rows"], int, "A row"), np.uint32).astype(int)
                     for row, entry in zip(rejected[why], listed(found["text"], str, "An entry"), strict=True):
                         text[row] = entry
-                known[role, name] = Parsed(
-                    np.array(cells, dtype), rejected, listed(column[role]["notes"], str, "A note")
+                notes, sides = listed(column[role]["notes"], str, "A note"), column[role].get("sides")
+                sides = (
+                    None
+                    if sides is None
+                    else np.sign(np.array(listed(sides, int, "A side"), np.int8)).reshape(lines.size)
                 )
+                known[role, name] = Parsed(np.array(cells, dtype), rejected, notes, sides=sides)
                 columns[name] = Column(strings(text), np.array([isinstance(cell, int | float) for cell in cells]))
     left_out = tuple(
         LeftOut(

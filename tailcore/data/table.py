@@ -19,7 +19,7 @@ def filled_down(written: Array, values: Array) -> Array | None:
     """The row that each row takes its value from, if a value is written once and left blank below; or else None."""
     at = np.flatnonzero(written)
     if (
-        not at.size
+        at.size < 2
         or at[0]
         or at.size > written.size / 2
         or (at.size > 1 and np.mean(values[at[1:]] != values[at[:-1]]) < 0.75)

@@ -37,13 +37,14 @@ def extreme_value_mle(
 
     On logs this is the Weibull fit. The profile score falls with the shape, so Newton's method
     is kept inside a bracket. `shape` is a warm start, or 0. Gives NaN where no maximum exists.
+    A negative weight counts values that are censored on the right, at their own place.
     """
     if left and censored == 0:
         point, left = z[0], False
     m = linear = 0.0
     for i in range(z.size):
-        m += weights[i]
-        linear += weights[i] * (z[i] - point)
+        m += max(weights[i], 0.0)
+        linear += max(weights[i], 0.0) * (z[i] - point)
     if linear == 0:
         return np.nan, np.nan
     if not shape > 0:
@@ -53,7 +54,7 @@ def extreme_value_mle(
         s0 = s1 = s2 = 0.0
         for i in range(z.size):
             d = z[i] - point
-            term = weights[i] * math.exp(shape * d)
+            term = abs(weights[i]) * math.exp(shape * d)
             s0 += term
             s1 += term * d
             s2 += term * d * d
@@ -77,8 +78,11 @@ def extreme_value_mle(
 
 
 @kernel
-def extreme_value_fits(z: Array, counts: Array, sizes: Array, n: int, left: bool) -> Array:
-    """Location and 1/scale for each row of `counts`, censored after each of the rising `sizes`."""
+def extreme_value_fits(z: Array, counts: Array, sizes: Array, n: int, left: bool, survivors: Array) -> Array:
+    """Location and 1/scale for each row of `counts`, censored after each of the rising `sizes`.
+
+    `survivors` marks the values that are censored on the right already. It may be empty.
+    """
     fits = np.full((counts.shape[0], sizes.size, 2), np.nan)
     kept, weights = np.empty(counts.shape[1]), np.empty(counts.shape[1])
     for row in range(counts.shape[0]):
@@ -86,13 +90,13 @@ def extreme_value_fits(z: Array, counts: Array, sizes: Array, n: int, left: bool
         shape = 0.0
         for j in range(sizes.size):
             while taken < sizes[j] and i < counts.shape[1]:
-                kept[used], weights[used] = z[i], counts[row, i]
+                kept[used], weights[used] = z[i], -counts[row, i] if survivors.size and survivors[i] else counts[row, i]
                 used += counts[row, i] > 0
                 taken += counts[row, i]
                 i += 1
             if taken < sizes[j]:
                 break
-            surplus = taken - sizes[j]
+            surplus = math.copysign(taken - sizes[j], weights[used - 1])
             weights[used - 1] -= surplus
             location, shape = extreme_value_mle(
                 kept[:used], weights[:used], kept[used - 1], float(n - sizes[j]), left, shape

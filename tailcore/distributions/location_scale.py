@@ -1,4 +1,4 @@
-"""Exact limits on a quantile of a location-scale law, from a sample that is censored on the right.
+"""Exact limits on a quantile of a location-scale law, from a sample that may be censored.
 
 They are the quantiles of the posterior under the prior dμ dσ/σ. With censoring by rank these equal the conditional
 confidence limits of Lawless (1975), and so hold at every sample size.
@@ -42,6 +42,7 @@ class _Posterior:
         self.unit = float(np.abs(y - self.origin) @ self._counts / self.m)
         self._gaps = (y - self.origin) / self.unit
         rest = ~exact & (sample.counts > 0)
+        self._sides = sample.censored[rest]
         self._beyond, self._censored = (sample.y[rest] - self.origin) / self.unit, sample.counts[rest]
 
     def weights(self, log_eta: Array, t: Array) -> Array:
@@ -56,8 +57,10 @@ class _Posterior:
                 sign * (self.m * t + first)
                 - np.exp(sign * t + top) * (np.exp(sign * eta * gaps - top) @ counts)[:, None]
             )
-        for gap, count in zip(self._beyond, self._censored, strict=True):
-            logs = logs + count * self._standard.law.log_probability(sign * (t + (gap and eta * gap)), sign < 0, 0, 1)
+        for gap, count, side in zip(self._beyond, self._censored, self._sides, strict=True):
+            logs = logs + count * self._standard.law.log_probability(
+                sign * (t + (gap and eta * gap)), sign * side < 0, 0, 1
+            )
         logs = logs + (self.m - 1) * log_eta[:, None]
         return np.asarray(np.exp(np.fmax(logs - np.nanmax(logs), -700)))
 

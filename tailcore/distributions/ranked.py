@@ -15,16 +15,17 @@ from tailcore.distributions.laws import GAMMA, gamma_constant
 from tailcore.distributions.newton import maximise
 
 RankedFit = Callable[[Array, Array, Array, int, bool], Array]
+_NONE = np.zeros(0, bool)
 
 
-def _gumbel(y: Array, counts: Array, sizes: Array, n: int, left: bool) -> Array:
-    theta = extreme_value_fits(y, counts, sizes, n, left)
+def gumbel(y: Array, counts: Array, sizes: Array, n: int, left: bool, survivors: Array = _NONE) -> Array:
+    theta = extreme_value_fits(y, counts, sizes, n, left, survivors)
     theta[..., 1] = 1 / theta[..., 1]
     return theta
 
 
-def _weibull(y: Array, counts: Array, sizes: Array, n: int, left: bool) -> Array:
-    fits = extreme_value_fits(np.log(y / y[0]), counts, sizes, n, left)
+def weibull(y: Array, counts: Array, sizes: Array, n: int, left: bool, survivors: Array = _NONE) -> Array:
+    fits = extreme_value_fits(np.log(y / y[0]), counts, sizes, n, left, survivors)
     return np.stack([fits[..., 1], y[0] * np.exp(fits[..., 0])], axis=-1)
 
 
@@ -86,4 +87,4 @@ def _gamma(y: Array, counts: Array, sizes: Array, n: int, left: bool) -> Array:
     return np.stack([shape, scale], axis=-1).reshape(*means.shape[:2], 2)
 
 
-RANKED: dict[str, RankedFit] = {"weibull": _weibull, "lognormal": _lognormal, "gamma": _gamma, "gumbel": _gumbel}
+RANKED: dict[str, RankedFit] = {"weibull": weibull, "lognormal": _lognormal, "gamma": _gamma, "gumbel": gumbel}

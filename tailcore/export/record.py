@@ -21,6 +21,7 @@ def provenance(run: Run) -> pd.DataFrame:
         "Sheet": table.sheet,
         "Columns": ", ".join(chosen.columns) + " (stacked)" * chosen.stack,
         **{role.label: ", ".join(names) for role, names in chosen.roles},
+        "Censored where it is": chosen.mark,
         "Filter": chosen.filter_column and f"{chosen.filter_column} is {' or '.join(chosen.filter_values)}",
         "Transform": chosen.transform,
         "Unit": run.unit,

@@ -35,6 +35,7 @@ def report(run: Run) -> bytes:
         analysis=analysis,
         today=date.today().isoformat(),
         answer=Markup(answer_html(analysis.answer(run))),
+        cover=analysis.cover(run) if analysis.cover else None,
         notes=run.notes,
         provenance=record.provenance(run),
         settings=record.settings_table(run),

@@ -100,7 +100,9 @@ def _selection(data: dict[str, Any], analysis: Analysis) -> Selection:
     pairs = listed(data["exclusions"], list, "An exclusion")
     exclusions = tuple((typed(line, int, "A line number"), typed(why, str, "A reason")) for line, why in pairs)
     selection = Selection(**lists, **names, unit=typed(data["unit"], str, "The unit"), exclusions=exclusions)
-    selection = replace(selection, stack=data.get("stack") is True)
+    selection = replace(
+        selection, stack=data.get("stack") is True, mark=typed(data.get("mark"), str | None, "The mark")
+    )
     for role in dict.fromkeys((*analysis.roles, DATE)):
         if (given := data.get(role.name)) is not None:
             selection = selection.assigning(role, listed(given if role.many else [given], str, role.name))

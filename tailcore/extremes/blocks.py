@@ -77,7 +77,6 @@ def split(x: Array, when: Array | None, block: str | int, notes: list[str]) -> B
     if usual == 1 and counts.max() == 2:
         notes.append(
             f"The values look like maxima already, but {plural(int(np.sum(counts > 1)), 'year')} held two, and only "
-            "the "
-            "more extreme was kept. If they are one to a water year or a season, choose other blocks."
+            "the more extreme was kept. If they are one to a water year or a season, choose other blocks."
         )
     return Blocks(labels, np.maximum.reduceat(x, starts), counts, complete)

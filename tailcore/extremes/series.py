@@ -12,7 +12,7 @@ from tailcore._common.errors import TailcoreError
 _YEAR = 365.25 * 86400
 
 
-def _as_dates(dates: Any) -> Array:
+def as_dates(dates: Any) -> Array:
     try:
         if isinstance(kind := getattr(dates := checks.as_pandas(dates), "dtype", None), pd.PeriodDtype):
             dates = pd.PeriodIndex(dates).to_timestamp()
@@ -43,7 +43,7 @@ def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Arr
         dates = values.index
     if dates is None:
         return checks.sample(values, notes), None
-    x, when = checks.column("values", values), _as_dates(dates)
+    x, when = checks.column("values", values), as_dates(dates)
     if when.shape != x.shape:
         raise TailcoreError(f"dates must hold one date for each of the {x.size:,} values, not {when.size:,}.")
     keep = checks.present(np.where(np.isnat(when), np.nan, x), notes)
@@ -53,7 +53,7 @@ def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Arr
 
 def every_date(values: Any, dates: Any) -> Array:
     """Those of the rows with no value too."""
-    when = _as_dates(values.index if dates is None else dates)
+    when = as_dates(values.index if dates is None else dates)
     return np.sort(when[~np.isnat(when)])
 
 

@@ -14,6 +14,7 @@ from tailcore.censoring.quantile import CensoredQuantile
 from tailcore.figures.chart import (
     COLOURS,
     GREY,
+    ORANGE,
     RED,
     Axis,
     Chart,
@@ -70,8 +71,9 @@ def _density(result: CensoredQuantile, path: CensoringPath, density: Density, la
 def probability_plot(paper: Paper, colour: str, label: str, position: int = 0) -> Chart:
     """Weibull paper, on which a Weibull lower tail is a straight line."""
     x, y, split = paper.sample.x, paper.sample.y, paper.uncensored
-    log = bool(x.min() > 0)
-    low, high = np.exp(padded(np.log(x), 0.1)) if log else padded(x, 0.1)
+    every, bounded = np.r_[x, paper.bounded.x], paper.bounded
+    log = bool(every.min() > 0)
+    low, high = np.exp(padded(np.log(every), 0.1)) if log else padded(every, 0.1)
     ticks = {float(np.log(-np.log1p(-level))): percent(level) for level in _PAPER_LEVELS}
     return Chart(
         "Weibull probability plot",
@@ -84,6 +86,8 @@ def probability_plot(paper: Paper, colour: str, label: str, position: int = 0) -
         [
             Layer("points", x, y, "Censored", GREY, hollow=True, opacity=0.6, window=np.c_[split, 0 * split + x.size]),
             Layer("points", x, y, "Uncensored", colour, window=np.c_[0 * split, split]),
+            *[Layer("points", bounded.x, bounded.y, "Survivors and bounds", ORANGE, hollow=True, size=8)]
+            * bool(bounded.x.size),
             Layer("line", paper.lines.x, paper.lines.y, colour=colour),
             Layer("points", moving(paper.estimates.x), paper.estimates.y, "Estimate", RED, size=10),
         ],

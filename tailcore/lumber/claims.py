@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from scipy.special import bdtr
 
-from tailcore._common.arrays import Array
 from tailcore._common.text import percent, plural, show
 from tailcore.lumber.tolerance import achieved, specimens_needed
+
+_REFUTED = 0.05
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Claim:
     claimed: float
     percentile: float
     verdict: str  # "supported", "not supported" or "too few specimens"
+    finding: str  # the same, with "not supported" told apart as "refuted" or "unproven"
     below: int
     expected_below: float
     p_as_few: float
@@ -25,9 +26,8 @@ class Claim:
     explanation: str
 
 
-def judge(x: Array, claimed: float, percentile: float, p: float, confidence: float) -> Claim:
+def judge(n: int, below: int, claimed: float, percentile: float, p: float, confidence: float) -> Claim:
     """Supported exactly when the nonparametric tolerance limit reaches the claim."""
-    n, below = x.size, int(np.sum(x < percentile))
     as_few, as_many = float(bdtr(below, n, p)), achieved(below, n, p) if below else 1.0
     needed, risk = specimens_needed(below + 1, p, confidence), percent(round(1 - confidence, 12))
     count = f"{below:,} of {plural(n, 'specimen')} fell below {show(percentile)}, where {n * p:.1f} are expected."
@@ -42,4 +42,13 @@ def judge(x: Array, claimed: float, percentile: float, p: float, confidence: flo
         verdict = "not supported"
         why = f"{chance}, over the {risk} allowed. The claim is unproven, not disproved: support needs {needed:,} "
         why += "specimens with no more below."
-    return Claim(claimed, percentile, verdict, below, n * p, as_few, as_many, f"{count} {why}")
+    finding = (
+        verdict
+        if verdict == "supported"
+        else "refuted"
+        if as_many <= _REFUTED
+        else verdict.replace("not supported", "unproven")
+    )
+    if finding == "unproven" and as_many <= 1 - confidence:
+        why += " That is doubt, but no disproof."
+    return Claim(claimed, percentile, verdict, finding, below, n * p, as_few, as_many, f"{count} {why}")

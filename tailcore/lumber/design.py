@@ -9,62 +9,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore._common import checks, intervals, serial
+from tailcore._common import checks, intervals
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
-from tailcore._common.limits import MAX_GROUPS
 from tailcore._common.progress import listening, report
 from tailcore._common.resampling import affordable
-from tailcore._common.result import Record, Result
-from tailcore._common.text import folded, natural, percent, percentile, show
-from tailcore._common.ties import untied
-from tailcore.censoring.model import empirical_quantile
-from tailcore.lumber import tolerance
-from tailcore.lumber.bounds import CensoredBound, censored_bound
+from tailcore._common.result import Result
+from tailcore._common.text import folded, show
+from tailcore.censoring.observed import expanded
+from tailcore.extremes.series import as_dates
+from tailcore.lumber import comparisons
 from tailcore.lumber.claims import Claim, judge
-
-METHODS = {
-    "nonparametric": "Nonparametric tolerance limit",
-    "normal": "Normal tolerance limit",
-    "lognormal": "Lognormal tolerance limit",
-    "censored": "Censored Weibull lower bound",
-}
-ALL = "all"
-_CENSORED_ALLOWS = " The censored bound allows for it: make that the governing method."
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Group(Record):
-    """A number that the group is too small or unsuitable for is None, and a note says why."""
-
-    name: str
-    n: int
-    mean: float
-    cv: float | None
-    nonparametric_percentile: float
-    nonparametric_limit: float | None
-    rank: int | None
-    k_factor: float | None
-    normal_limit: float | None
-    lognormal_limit: float | None
-    censored: CensoredBound | None
-    _x: Array  # sorted
-    _rows: Array  # where each of `_x` stood in the input
-    design_value: float | None = None
-    reference_resistance: float | None = None
-    claim: Claim | None = None
-
-    def limit(self, method: str) -> float | None:
-        """The lower limit on the percentile by one of the four methods."""
-        if checks.choice("method", method, METHODS) == "censored":
-            return self.censored.lower if self.censored else None
-        found: float | None = getattr(self, f"{method}_limit")
-        return found
+from tailcore.lumber.comparisons import Grouping
+from tailcore.lumber.group import LIMITS, METHODS, Group, Terms, review_group
+from tailcore.lumber.specimens import Specimens, labelled
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DesignValues(Result):
+    """`grouping` says whether the groups may share one value. It is None for one group, or for too few specimens."""
+
     groups: tuple[Group, ...]
+    grouping: Grouping | None
     p: float
     confidence: float
     method: str
@@ -75,6 +41,8 @@ class DesignValues(Result):
     interval: str
     replicates: int
     seed: int
+    _terms: Terms
+    _batches: list[str]  # of each row of the input
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -85,9 +53,10 @@ class DesignValues(Result):
                 "cv": g.cv,
                 "percentile": g.nonparametric_percentile,
                 "rank": g.rank,
-                **{f"{method} limit": g.limit(method) for method in METHODS},
+                **{f"{method} limit": g.limit(method) for method in LIMITS},
                 "design value": g.design_value,
             }
+            | ({} if self.method in LIMITS else {METHODS[self.method]: g.limit(self.method)})
             for g in self.groups
         )
 
@@ -96,6 +65,10 @@ def design_values(
     values: ArrayLike,
     groups: ArrayLike | None = None,
     *,
+    censored: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    batches: ArrayLike | None = None,
+    dates: ArrayLike | None = None,
     p: float = 0.05,
     confidence: float = 0.75,
     method: str = "nonparametric",
@@ -103,6 +76,7 @@ def design_values(
     factors: Mapping[str, float] | None = None,
     claimed: float | Mapping[str, float] | None = None,
     claimed_as: str = "percentile",
+    original: str | None = None,
     r: float | None = None,
     data_confidence_factor: float | None = None,
     reliability_factor: float | None = None,
@@ -116,23 +90,30 @@ def design_values(
     ----------
     values, groups : array-like
         Strengths, and optionally each one's grade, size or mill.
+    censored, counts : array-like
+        `censored` is true where a piece survived the load that is recorded, and −1 where it lies below the recorded
+        value. `counts` says how many specimens each row stands for.
+    batches, dates : array-like
+        Each specimen's batch, to test whether batches pool; and its date, to follow the percentile over time.
     p, confidence : float
         The percentile, and the one-sided confidence of its lower limits.
-    method : {"nonparametric", "normal", "lognormal", "censored"}
-        The limit that governs.
+    method : {"nonparametric", "normal", "lognormal", "censored", "cmh17", "en14358"}
+        The limit that governs. For the B-basis of CMH-17, set `p` to 0.1 and `confidence` to 0.95.
     divisor, factors : float, mapping of name to float
         The design value is the governing limit / `divisor` × each of the `factors`.
     claimed : float or mapping of group to float
         A published value to test.
     claimed_as : {"percentile", "design"}
         What kind of number the claim is.
+    original : str
+        The group that each of the others is compared with, as a new lot.
     r : float
         The share left uncensored in the Weibull fit. By default 0.1, or 2p if that is more.
     data_confidence_factor, reliability_factor : float
         Given both, the reference resistance is the censored Weibull percentile times these.
     interval : {"guarded", "model"}
-        Whether the censored bound also allows for rounding and serial dependence. The tolerance limits are fixed by
-        their formulas.
+        Whether the censored bound also allows for rounding, batches and serial dependence. The tolerance limits are
+        fixed by their formulas.
     replicates, seed : int
         Of the bootstrap behind the censored bound. By default 5,000 resamples, fewer above 4,000 values.
 
@@ -159,7 +140,7 @@ def design_values(
     (12, 10.84, 'not supported')
     """
     notes: list[str] = []
-    x, members = _members(values, groups, notes)
+    members, batch_names = _members(values, groups, batches, censored, counts, notes)
     p, confidence = checks.number("p", p, 1e-6, 0.5, "[]"), checks.number("confidence", confidence, 0.5, 0.999999, "[]")
     method, seed = checks.choice("method", method, METHODS), checks.seed(seed)
     divisor, factors = _factor("divisor", divisor), _named("factors", factors)
@@ -171,28 +152,41 @@ def design_values(
     typed = [_factor(name, value) for name, value in route.items() if value is not None]
     if len(typed) == 1:
         notes.append("The load-and-resistance route needs both of its factors, so it was not worked.")
-    replicates = affordable(5000, x.size) if replicates is None else checks.replicates(replicates)
+    replicates = (
+        affordable(5000, checks.column("values", values).size) if replicates is None else checks.replicates(replicates)
+    )
     guarded = intervals.kind(interval) == intervals.GUARDED
 
+    terms, years = (
+        Terms(p, confidence, method, r, guarded, replicates, seed),
+        None if dates is None else _years(dates, checks.column("values", values).size),
+    )
+    known = {folded(name): own for name, own in members.items()}
+    if original is not None and folded(str(original)) not in known:
+        raise TailcoreError(f"The original sample is {original!r:.40}, but the groups are: {', '.join(members)}.")
+    first = None if original is None else known[folded(str(original))]
+    if method == "en14358" and (p, confidence) != (0.05, 0.75):
+        notes.append("EN 14358 uses the 5th percentile at 75% confidence. Its formula was applied at your levels.")
+
     reviewed = []
-    for name, rows in members.items():
+    for name, specimens in members.items():
         own: list[str] = []
+        if specimens.batches is not None and not specimens.batches.any():
+            own.append("There is only one batch, so nothing shows how much batches differ.")
         with listening(None):
-            group = review_group(name, x[rows], rows, p, confidence, r, replicates, seed, guarded, own)
-        limit, claim = group.limit(method), claims.get(name)
+            group = _compared(review_group(name, specimens, terms, own), first, years, terms, own)
+        limit = group.limit(method)
         if limit is not None and limit <= 0:
             own.append("The governing limit is not positive, so there is no design value.")
-        if claim is not None:
-            group = replace(
-                group, claim=judge(group._x, claim, claim / (multiplier if as_design else 1), p, confidence)
-            )
+        claim = _judged(group, claims[name], terms, multiplier, as_design, own) if name in claims else None
         resistance = group.censored.estimate * math.prod(typed) if group.censored and len(typed) == 2 else None
         design = limit * multiplier if limit is not None and limit > 0 else None
-        reviewed.append(replace(group, design_value=design, reference_resistance=resistance))
+        reviewed.append(replace(group, design_value=design, reference_resistance=resistance, claim=claim))
         notes += [note if groups is None else f"Group {name}: {note}" for note in own]
         report("Reviewing groups", len(reviewed) / len(members))
     return DesignValues(
         groups=tuple(reviewed),
+        grouping=comparisons.grouping(members, p, confidence),
         p=p,
         confidence=confidence,
         method=method,
@@ -204,6 +198,8 @@ def design_values(
         replicates=replicates,
         seed=seed,
         notes=tuple(notes),
+        _terms=terms,
+        _batches=batch_names,
     )
 
 
@@ -228,75 +224,60 @@ def _claims(claimed: Any, names: list[str]) -> dict[str, float]:
     return claims
 
 
-def _members(values: ArrayLike, groups: ArrayLike | None, notes: list[str]) -> tuple[Array, dict[str, Array]]:
-    """The values, and each group's rows from its weakest to its strongest."""
+def _members(
+    values: ArrayLike, groups: Any, batches: Any, censored: Any, counts: Any, notes: list[str]
+) -> tuple[dict[str, Specimens], list[str]]:
+    """Each group's specimens, and the names of the batches."""
     x = checks.column("values", values)
-    labels = np.full(x.size, ALL) if groups is None else np.asarray(checks.as_pandas(groups), object)
-    if labels.shape != x.shape:
-        raise TailcoreError(f"groups must hold one label for each of the {x.size:,} values, not {labels.size:,}.")
-    codes, names = pd.factorize(labels)
-    if len(names) > MAX_GROUPS:
-        raise TailcoreError(f"There are {len(names):,} groups; the limit is {MAX_GROUPS}. Group by another column.")
-    rows = np.flatnonzero(checks.present(np.where(codes < 0, np.nan, x), notes))
+    (codes, names), (lots, lot_names) = labelled("groups", groups, x.size), labelled("batches", batches, x.size)
+    rows, sides = expanded(x + 0 * codes + 0 * lots, censored, counts, notes)
     checks.enough(rows.size, 2, "a review")
-    rows = rows[np.argsort(x[rows], kind="stable")]
-    spelled = [str(name).removesuffix(".0") if isinstance(name, float) else str(name) for name in names]
-    if len(set(spelled)) < len(spelled):
-        raise TailcoreError("groups holds the same label both as a number and as text. Use one type.")
-    members = {name: rows[codes[rows] == code] for code, name in enumerate(spelled)}
-    return x, {name: members[name] for name in sorted(members, key=natural) if members[name].size}
+    order = np.lexsort((np.zeros(rows.size) if sides is None else sides, x[rows]))
+    rows, sides = rows[order], None if sides is None else sides[order]
+    everyone = Specimens(x[rows], rows, sides, None if batches is None else lots[rows].astype(int), counts is not None)
+    found = {name: everyone.taking(at) for code, name in enumerate(names) if (at := codes[rows] == code).any()}
+    return found, [] if batches is None else np.array([*lot_names, ""])[
+        np.nan_to_num(lots, nan=-1).astype(int)
+    ].tolist()
 
 
-def review_group(
-    name: str,
-    x: Array,
-    rows: Array,
-    p: float,
-    confidence: float,
-    r: float | None,
-    replicates: int,
-    seed: int,
-    guarded: bool,
-    notes: list[str],
-) -> Group:
-    """Every limit for one sorted sample."""
-    n, mean, rank = x.size, float(x.mean()), tolerance.limit_rank(x.size, p, confidence)
-    if not rank:
+def _judged(
+    group: Group, claim: float, terms: Terms, multiplier: float, as_design: bool, notes: list[str]
+) -> Claim | None:
+    specimens, level, limit = group._specimens, claim / (multiplier if as_design else 1), group.limit(terms.method)
+    if not as_design and limit and limit > 0 and multiplier < 1 and claim < limit * math.sqrt(multiplier):
         notes.append(
-            f"The nonparametric limit on the {percentile(p)} at {percent(confidence)} confidence needs "
-            f"{tolerance.specimens_needed(1, p, confidence):,} specimens, and there are {n:,}."
+            f"The claim of {show(claim)} was taken as a percentile, but it looks like a design value: the limit is "
+            f"{show(limit)}, and the design value {show(limit * multiplier)}. If it is one, say so (--claimed-as "
+            "design)."
         )
-    if (effect := serial.tail_effect(-x[np.argsort(rows)], 2 * p)) >= serial.NOTABLE:
-        notes.append(
-            f"Neighbouring specimens are alike, as in batches, so about {effect:.1f} of them count as one. The "
-            f"tolerance limits ignore that, and are too high.{_CENSORED_ALLOWS * guarded}"
-        )
-    if rank and (tied := int(np.sum(x == x[rank - 1]))) >= max(4, math.sqrt(n * p)):
-        notes.append(
-            f"{tied:,} specimens are tied at the nonparametric limit. If they were rounded, it can be too high by up "
-            "to "
-            f"half a step: spread evenly, they give {show(float(untied(x)[rank - 1]))}.{_CENSORED_ALLOWS * guarded}"
-        )
-    k = cv = normal = lognormal = censored = None
-    if x[0] == x[-1]:
-        notes.append("The values do not vary, so no distribution was fitted.")
-    else:
-        k, sd = tolerance.k_factor(n, p, confidence), float(x.std(ddof=1))
-        normal, cv = mean - k * sd, sd / mean if mean > 0 else None
-        if x[0] <= 0:
-            notes.append(
-                f"The lognormal and Weibull need positive values, but {np.sum(x <= 0):,} are zero or negative."
-            )
+    if not specimens.can_count(level):
+        notes.append(f"The claim cannot be tested: censored values hide how many pieces lie below {show(level)}.")
+        return None
+    return judge(group.n, specimens.below(level), claim, level, terms.p, terms.confidence)
+
+
+def _years(dates: Any, size: int) -> Array:
+    if (when := as_dates(dates)).shape != (size,):
+        raise TailcoreError(f"dates must hold one date for each of the {size:,} values, not {when.size:,}.")
+    return np.where(np.isnat(when), np.nan, 1970 + when.astype(np.int64) / (365.2425 * 86400))
+
+
+def _compared(group: Group, original: Specimens | None, years: Array | None, terms: Terms, notes: list[str]) -> Group:
+    own = group._specimens
+    if original is not None and original is not own:
+        if own.sides is None and original.sides is None and group.n > 1 and np.ptp(original.x):
+            group = replace(group, lot=comparisons.lot(own.x, original.x))
         else:
-            log_sd = float(np.log(x).std(ddof=1))
-            lognormal = math.exp(np.log(x).mean() - k * log_sd)
-            if log_sd < 0.05:
-                notes.append(f"The logs have a standard deviation of {log_sd:.3f}. Some standards floor it at 0.05.")
-            try:
-                censored = censored_bound(x, p, r, confidence, replicates, seed, effect if guarded else None, notes)
-            except TailcoreError as error:
-                notes.append(f"No censored Weibull fit. {error}")
-    limit = float(x[rank - 1]) if rank else None
-    return Group(
-        name, n, mean, cv, empirical_quantile(x, p), limit, rank or None, k, normal, lognormal, censored, x, rows
-    )
+            notes.append("This lot was not compared: that needs exact values that vary. Test a claim instead.")
+    if years is not None and own.sides is None:
+        dated = ~np.isnan(when := years[own.rows])
+        group = replace(
+            group,
+            drift=comparisons.drift(own.x[dated], when[dated], terms.p, terms.confidence) if dated.any() else None,
+        )
+        if group.drift and group.drift.slipped_p < 0.01:
+            notes.append(
+                f"Strength has fallen over time (p = {group.drift.slipped_p:.2g}), so the limits flatter today's."
+            )
+    return group

@@ -6,14 +6,15 @@ from functools import partial
 import numpy as np
 
 from tailcore._common.arrays import Array
-from tailcore.lumber.design import METHODS, design_values
+from tailcore.lumber.design import design_values
+from tailcore.lumber.group import LIMITS
 from tailcore.studies.strength_models import MODELS, true_quantile
 from tailcore.studies.study import Row, Scenario, Study, accuracy, mean_and_error
 
 
 def _replicate(name: str, n: int, p: float, rng: np.random.Generator) -> Array:
     (group,) = design_values(MODELS[name].sample(rng, n), p=p, replicates=1000, seed=int(rng.integers(2**32))).groups
-    limits = [*map(group.limit, METHODS), group.censored and group.censored.bootstrap_bound]
+    limits = [*map(group.limit, LIMITS), group.censored and group.censored.bootstrap_bound]
     return np.array(limits, float) - true_quantile(MODELS[name], p)
 
 
@@ -21,7 +22,7 @@ def _rows(name: str, n: int, p: float, errors: Array) -> list[Row]:
     return [
         accuracy(name, method, column, n=n, p=p)
         | dict(zip(("coverage", "coverage_se"), mean_and_error(column <= 0), strict=True))
-        for method, column in zip((*METHODS, "bootstrap"), errors.T, strict=True)
+        for method, column in zip((*LIMITS, "bootstrap"), errors.T, strict=True)
     ]
 
 

@@ -122,3 +122,23 @@ def download(page, label, folder):
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def type_into(page, table, row, column, text):
+    """Type into a cell of an editable table of two columns. The row after the last adds one."""
+    grid = page.locator(f".st-key-table-{table} canvas").first
+    expect(grid).to_be_visible()
+    box = grid.bounding_box()
+    page.mouse.click(box["x"] + box["width"] * (0.3 + 0.55 * column), box["y"] + 35 * (row + 1.5))
+    settle(page)
+    editor = page.locator(".gdg-input")
+    if not editor.count():
+        page.keyboard.press("Enter")
+    editor.fill(text)
+    editor.press("Enter")
+    settle(page)

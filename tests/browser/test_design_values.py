@@ -4,7 +4,8 @@ import numpy as np
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, click, download, fill, settle, upload, visit
+from tests.browser.driver import choose, click, download, fill, settle, tab, type_into, upload, visit
+from tests.support import CASES
 
 GROUPS = ["<b>bold</b>", "$x$ :red[a]", "=1+1"]
 COLUMN, UNIT, REASON = "*load* <i>$y$</i>", "</script><u>kN", "=HYPERLINK(1) **wet**"
@@ -18,9 +19,16 @@ def test_upload_report_save_and_reopen_with_hostile_looking_text(page, url, tmp_
     upload(page, path)
     fill(page, "Unit", UNIT)
     fill(page, "Divisor", "2.5")
-    fill(page, "Claimed value", "15")
-    fill(page, "Further factors", "Size = 0.9")
-    choose(page, "Governing method", "Lognormal tolerance limit")
+    choose(page, "Route", "Lognormal tolerance limit")
+    tab(page, "Test a claim")
+    type_into(page, "claimed", 0, 1, "15")
+    expect(page.get_by_text("to have it tested")).to_be_visible()
+    choose(page, "The claim is a", "Percentile")
+    expect(page.get_by_text("fell below 15")).to_be_visible()
+    tab(page, "Working")
+    type_into(page, "factors", 0, 1, "0.9")
+    expect(page.locator(".tc-answer")).to_contain_text("× 0.9")
+    tab(page, "How firm is it?")
     page.locator('input[aria-label="Line"]').fill("5")
     click(page, "Exclude")
     expect(page.get_by_text("An exclusion needs a reason")).to_be_visible()
@@ -28,11 +36,13 @@ def test_upload_report_save_and_reopen_with_hostile_looking_text(page, url, tmp_
     fill(page, "Reason", REASON)
     expect(page.get_by_role("button", name="Put back line 5")).to_be_visible()
     settle(page)
+    expect(page.get_by_text(REASON).first).to_be_visible()
+    tab(page, "Limits")
     answer = page.locator(".tc-answer").inner_text()
 
     def shows_everything_as_typed():
         text = page.locator("body").inner_text().replace("\u2060", "")
-        assert all(typed in text for typed in (*GROUPS, UNIT, REASON, path.name))
+        assert all(typed in text for typed in (*GROUPS, UNIT, path.name))
         assert f"{COLUMN} ({UNIT})" in page.locator(".xtitle").all_text_contents()
         assert f"{GROUPS[1]}: normal" in page.locator(".ytick").all_text_contents()
         assert page.locator("u, .katex, td b").count() == 0
@@ -46,7 +56,8 @@ def test_upload_report_save_and_reopen_with_hostile_looking_text(page, url, tmp_
     assert not any(entry.startswith("=") for entry in entries)
 
     page.goto(report.as_uri())
-    expect(page.locator(".drawing.js-plotly-plot")).to_have_count(10)
+    expect(page.locator(".drawing.js-plotly-plot")).to_have_count(11)
+    expect(page.get_by_text(REASON).first).to_be_visible()
     expect(page.get_by_text("Checked by")).to_be_visible()
     shows_everything_as_typed()
 
@@ -54,5 +65,12 @@ def test_upload_report_save_and_reopen_with_hostile_looking_text(page, url, tmp_
     upload(page, saved)
     expect(page.get_by_text("every number matches")).to_be_visible()
     expect(page.locator(".tc-answer")).to_have_text(answer, use_inner_text=True)
-    expect(page.locator('input[aria-label="Claimed value"]')).to_have_value("15.0")
     assert download(page, "Save", tmp_path / "again").read_bytes() == saved.read_bytes()
+
+
+def test_a_status_column_is_one_click_from_being_used(page, url):
+    visit(page, f"{url}/design-values")
+    upload(page, CASES / "proof_low.csv")
+    expect(page.get_by_text("looks like a status")).to_be_visible()
+    click(page, "as survivors")
+    expect(page.get_by_text("273 values came censored")).to_be_visible()

@@ -57,8 +57,12 @@ def clean(rng, n=None):
 def _summary(frame, words):
     """Rows with the mean and standard deviation of the measurements, under two of the `words`."""
     measured = frame[[name for name in ("load", "stiffness") if name in frame]].astype(float)
-    rows = pd.DataFrame([measured.mean(), measured.std()]).map("{:.3f}".format).reindex(columns=frame.columns)
-    return rows.assign(**{frame.columns[0]: words}).fillna("")
+    rows = (
+        pd.DataFrame([measured.mean(), measured.std()])
+        .map("{:.3f}".format)
+        .reindex(columns=frame.columns, fill_value="")
+    )
+    return rows.assign(**{frame.columns[0]: words})
 
 
 def wrapped(frame, rng):

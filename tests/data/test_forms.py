@@ -153,7 +153,7 @@ def test_a_sentinel_is_flagged_until_it_is_declared():
     [
         ('g,load\na,"1,234"\na,"2,500"', "decimal", {"point": [1234, 2500], "comma": [1.234, 2.5]}),
         ("g;load\na;1.234\na;987", "decimal", {"point": [1.234, 987], "comma": [1234, 987]}),
-        ("load\n<0.5\n2.5", "bounds", {"limit": [0.5, 2.5], "drop": [2.5]}),
+        ("load\n<0.5\n2.5", "bounds", {"limit": [0.5, 2.5], "drop": [2.5], "censored": [0.5, 2.5]}),
         ("load, kN\n12,5\n13,25", "delimiter", {"none": [12.5, 13.25], "comma": [12, 13]}),
     ],
 )

@@ -50,6 +50,9 @@ def test_the_study_reaches_every_analysis(cli, tmp_path):
     assert {key.split(",")[0] for key in CELLS} == set(analyses.NAMES)
     for name in (
         "design-values, p = 0.1 at 95%, lognormal",
+        "design-values, CMH-17, lognormal",
+        "proof loads, weibull",
+        "strength-class, lognormal",
         "posterior, normal",
         "risk, iid, normal",
         "regression, normal, growing",
@@ -61,7 +64,7 @@ def test_the_study_reaches_every_analysis(cli, tmp_path):
         assert all(row["n"] == 200 and 0 <= row["coverage"] <= 1 for row in rows)
 
 
-@pytest.mark.parametrize("name", analyses.NAMES)
+@pytest.mark.parametrize("name", [name for name in analyses.NAMES if name != "strength-class"])
 def test_the_kind_of_interval_changes_no_estimate(cli, name):
     def estimates(tree):
         items = tree.items() if isinstance(tree, dict) else enumerate(tree) if isinstance(tree, list) else ()

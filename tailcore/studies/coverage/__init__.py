@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from tailcore.studies.coverage import extremes, joint, series, strength
+from tailcore.studies.coverage import extremes, joint, lumber, series, strength
 from tailcore.studies.study import Scenario, Study
 
 _PARTS = (
     strength.lower_tail,
     strength.design,
+    lumber.cells,
     extremes.threshold,
     extremes.threshold_posterior,
     extremes.block_maxima,

@@ -13,6 +13,7 @@ from tailcore._common.curve import Z95
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity
 from tailcore._common.text import percent, percentile
+from tailcore.censoring.model import empirical_quantile
 from tailcore.censoring.quantile import censored_quantile, guarded_quantile
 from tailcore.distributions.laws import LAWS, WEIBULL
 from tailcore.lumber.design import design_values
@@ -83,7 +84,7 @@ def _design(law: str, rows: str, n: int, p: float, confidence: float, rng: np.ra
     )
     if guarded.censored is None or model.censored is None:
         raise TailcoreError("There was no censored fit.")
-    truth, ranked = population(law).quantile(p), Quantity(model.nonparametric_percentile, model.nonparametric_limit)
+    truth, ranked = population(law).quantile(p), Quantity(empirical_quantile(x, p), model.nonparametric_limit)
     return [(truth, ranked, ranked), (truth, guarded.censored, model.censored)]
 
 

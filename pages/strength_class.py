@@ -1,0 +1,20 @@
+"""Which strength class do these tests reach?"""
+
+import streamlit as st
+
+from pages.widgets import display
+from pages.widgets.page import Page
+from tailcore.analyses import strength_class
+
+page = Page(strength_class.ANALYSIS)
+with page.area:
+    headline = st.container()
+    page.places["factors"] = st.expander("The factors, which you can edit", icon=":material/edit:")
+
+with page.body(headline):
+    page.answer()
+    tables = strength_class.tables(page.run)
+    display.notes(page.run.notes)
+    display.tables(tables, "Classes")
+    display.chart(*page.run.get(strength_class.LADDER).charts)
+    display.tables(tables, "Strength before k_n", "From sub-samples to class", "Sub-samples")
