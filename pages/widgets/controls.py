@@ -2,7 +2,8 @@
 
 Streamlit forgets a widget that leaves the screen, and forbids setting one that is already drawn. With the
 dictionary as the truth, values survive a visit to another page, and a button, the live slider or a saved
-analysis can set them.
+analysis can set them. Where a widget allows, its value is its default too: a browser that is slow to load the widget
+misses the first setting, and would show the default.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -58,7 +59,9 @@ class Controls:
         widget: Any
         extra: dict[str, Any]
         widget, extra = (
-            (st.segmented_control, {"required": True}) if buttons else (st.selectbox, {"width": width or "stretch"})
+            (st.segmented_control, {"required": True, "default": value})
+            if buttons
+            else (st.selectbox, {"width": width or "stretch", "index": list(shown).index(value)})
         )
         chosen = self._draw(widget, name, value, label, options=list(shown), format_func=shown.get, help=help, **extra)
         return None if chosen == "" else chosen
@@ -86,7 +89,7 @@ class Controls:
         whole = isinstance(step, int)
         value = None if value is None else int(value) if whole else float(value)
         options = {"step": step, "format": "%d" if whole else "%.8g", "help": help, "placeholder": blank}
-        chosen = self._draw(_number_input, name, value, label, clearable=clearable, **options)
+        chosen = self._draw(_number_input, name, value, label, start=None if clearable else value, **options)
         return default if chosen is None and not clearable else chosen
 
     def numbers(self, name: str, label: str, default: Sequence[float], help: str, blank: str = "") -> list[float]:
@@ -110,8 +113,8 @@ class Controls:
         return bool(self._draw(st.toggle, name, bool(self._stored(name, default)), label, help=help))
 
 
-def _number_input(label: str, clearable: bool, **options: Any) -> Any:
-    return st.number_input(label, value=None if clearable else "min", **options)
+def _number_input(label: str, start: float | None, **options: Any) -> Any:
+    return st.number_input(label, value=start, **options)
 
 
 def defer(error: TailcoreError) -> None:

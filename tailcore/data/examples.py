@@ -54,7 +54,6 @@ EXAMPLES = {
         "Fan lives, most still running",
         "Meeker and Escobar (1998), from R's survival (LGPL-2+).",
         ("hours",),
-        ("hours",),
         roles={"censored": "status"},
     ),
     "danish": Example(
