@@ -8,6 +8,7 @@ from tailcore.analyses import lower_tail
 
 page = Page(lower_tail.ANALYSIS)
 with page.body():
+    page.stop_at_groups()
     page.answer(lower_tail.LIVE)
     run = page.run
     display.notes(run.notes)

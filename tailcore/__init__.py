@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tailcore._common.errors import TailcoreError
 
 if TYPE_CHECKING:
+    from tailcore._common.grouping import Grouped
     from tailcore._common.result import Quantity
     from tailcore.analyses.plotting import plot
     from tailcore.censoring.quantile import CensoredQuantile, censored_quantile
@@ -27,6 +28,7 @@ __all__ = [
     "BlockMaxima",
     "CensoredQuantile",
     "DesignValues",
+    "Grouped",
     "PeaksOverThreshold",
     "Quantity",
     "RiskForecast",
@@ -61,6 +63,7 @@ _MODULES = {
     "dependence.stable": ("StableTailDependence", "stable_tail_dependence"),
     "risk.forecast": ("RiskForecast", "risk_forecast"),
     "regression.tail": ("TailRegression", "tail_regression"),
+    "_common.grouping": ("Grouped",),
     "_common.result": ("Quantity",),
     "analyses.plotting": ("plot",),
 }

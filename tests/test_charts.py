@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from tailcore.analyses import load
-from tailcore.data.roles import BATCH, COVARIATES, GROUP
+from tailcore.data.roles import BATCH, COVARIATES, DATE, GROUP, TREND
 from tailcore.figures.chart import COLOURS
 from tailcore.figures.plot import figure
 from tests.support import charts_of, data, reference, run_of
@@ -183,7 +183,35 @@ def test_block_maxima(sign):
         [law.ppf(shares), rising], 1e-5
     )
     assert np.sort(drawn("Probability (PP) plot", "markers")) == close([law.cdf(rising), shares], 1e-4)
+    period, level = drawn("The fits side by side", "line", "Gumbel, likelihood")
+    assert sign * level == close(stats.gumbel_r.isf(1 / period, *stats.gumbel_r.fit(x)), 1e-5)
     assert not drawn.unseen
+
+
+def test_trends_and_seasons():
+    frame = data("venice.csv")
+    drawn = Drawn(run_of("block-maxima", "venice.csv", "level1_cm", roles=((TREND, ("year",)),), at={"year": 2000}))
+
+    def law(year):  # R's evd
+        return stats.genextreme(0.027408, 125.7638 + 0.56437 * (year - 1981), 14.584)
+
+    year, level = drawn("The data and their moving levels", "line", "100-block level")
+    assert level == close(law(year).isf(0.01), 1e-4)
+    period, level = drawn("Return levels", "line")
+    assert level == close(law(2000).isf(1 / period), 1e-4)
+    moved = np.sort(frame.level1_cm + 0.56437 * (2000 - frame.year))
+    assert np.sort(drawn("Return levels", "markers")[1]) == close(moved, 1e-4)
+    assert drawn("Residuals against year")[1] == close(law(frame.year).cdf(frame.level1_cm), 1e-3)
+
+    wind, roles = data("irish_wind.csv"), ((DATE, ("date",)),)
+    drawn = Drawn(
+        run_of("threshold", "irish_wind.csv", "dublin_kn", roles=roles, threshold=20, seasonal=True, replicates=0)
+    )
+    angle = 2 * np.pi * wind.date.astype("datetime64[s]").dt.day_of_year.to_numpy() / 365.25
+    design = np.column_stack([np.ones(angle.size), np.cos(angle), np.sin(angle)])
+    assert drawn("Rate through the year")[1] == close(
+        100 * sm.Logit(wind.dublin_kn > 20, design).fit(disp=0).predict()[:365], 1e-4
+    )
 
 
 def test_threshold_posterior():

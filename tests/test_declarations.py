@@ -15,6 +15,7 @@ from tailcore.analyses import block_maxima as declared
 from tailcore.analyses.base import Step
 from tailcore.analyses.run import Store
 from tailcore.analyses.settings import CONFIDENCE, INTERVAL, Number, Setting
+from tailcore.data.roles import DATE
 from tailcore.export.record import settings_table
 from tailcore.export.saved import load
 from tailcore.extremes.maxima import block_maxima
@@ -36,7 +37,9 @@ def test_a_new_option_takes_the_function_and_one_declaration(monkeypatch, cli, t
         return block_maxima(values + datum, dates, interval=interval, confidence=confidence)
 
     datum = Setting("datum", "Datum", "Added to every value.", Number(0.1), place="main")
-    changed = dataclasses.replace(declared.ANALYSIS, function=with_datum, settings=(datum, INTERVAL, CONFIDENCE))
+    changed = dataclasses.replace(
+        declared.ANALYSIS, function=with_datum, settings=(datum, INTERVAL, CONFIDENCE), roles=(DATE,), rare=()
+    )
     monkeypatch.setattr(declared, "ANALYSIS", changed)
 
     assert "Added to every value." in cli("block-maxima", "--help").out
@@ -55,6 +58,7 @@ def test_a_new_option_takes_the_function_and_one_declaration(monkeypatch, cli, t
     assert after == pytest.approx(before + 100)
 
 
+RARE = {"level": 3, "design_life": 20, "design_risk": 0.2}
 OTHER = {  # a value for each setting that some step ignores, unlike that of any saved fixture
     "lower-tail": {"r": 0.2, "method": "average", "candidates": [0.2, 0.6], "span": 0.4, "cutoff": 0.3},
     "design-values": {
@@ -66,9 +70,9 @@ OTHER = {  # a value for each setting that some step ignores, unlike that of any
         "data_confidence_factor": 0.5,
         "reliability_factor": 2,
     },
-    "threshold": {"p": 0.9, "per_year": 99, "return_period": 30, "threshold": 1.7, "run_length": 0},
-    "threshold-posterior": {"p": 0.995, "centre": "normal"},
-    "block-maxima": {"return_period": 30},
+    "threshold": {**RARE, "p": 0.9, "per_year": 99, "return_period": 30, "threshold": 1.7, "run_length": 0},
+    "threshold-posterior": {"p": 0.995, "centre": "normal", "level": 3, "per_year": 9},
+    "block-maxima": {**RARE, "return_period": 30},
     "stable-dependence": {"levels": None},
     "risk": {"horizon": 2, "estimator": "direct", "in_sample": None, "p": 0.02},
     "regression": {"at": {"stiffness_gpa": 11, "grade": "Select"}, "splits": 0},

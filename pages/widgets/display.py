@@ -1,7 +1,7 @@
 """Shows text, tables and charts. Users' text stays text: nothing here lets it act as markup."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -49,6 +49,13 @@ def takeaway(text: str) -> None:
     st.html(f'<div class="tc-takeaway">{escape(text)}</div>')
 
 
+def sentences(texts: Sequence[str], otherwise: str) -> None:
+    for text in texts:
+        st.html(f'<div class="tc-sentence">{escape(text)}</div>')
+    if not texts:
+        caption(otherwise)
+
+
 def answer(headline: Answer) -> None:
     st.html(answer_html(headline))
 
@@ -84,8 +91,8 @@ def chart(item: Chart | Heatmap, *, key: str = "", **selection: Any) -> None:
             caption(item.caption)
 
 
-def charts(items: Sequence[Chart | Heatmap], across: int = 2) -> None:
+def charts(items: Sequence[Chart | Heatmap], across: int = 2, draw: Callable[[Any], None] = chart) -> None:
     for start in range(0, len(items), across):
         for column, item in zip(st.columns(across, gap="medium"), items[start : start + across], strict=False):
             with column:
-                chart(item)
+                draw(item)

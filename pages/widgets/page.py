@@ -1,9 +1,9 @@
 """The frame that every analysis page fills, in the same order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import streamlit as st
@@ -23,6 +23,8 @@ from tailcore._common.checks import looks_like_prices
 from tailcore.analyses.base import Analysis, Section
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import Context
+from tailcore.data.roles import GROUP
+from tailcore.figures.chart import Chart
 
 
 class Page(Controls):
@@ -81,14 +83,48 @@ class Page(Controls):
     def answer(self, section: Section | None = None, **view: Any) -> None:
         """The headline, with the section's live slider if one is given."""
         run = self.run
-        answer = self.analysis.answer(run, **view)
+        answer = run.analysis.answer(run, **view)
         if section and section.slider and (live := run.get(section, **view).live):
             moved = section.slider.moved
-            live_slider(section.slider, answer, live, lambda value: self.set(**moved(value, run.settings)))
+            live_slider(section.slider, answer, live, lambda value: self.set(**moved(value, run)))
         else:
             display.answer(answer)
         if "result" in vars(run):
             self.publish()
+
+    def stop_at_groups(self) -> None:
+        """With groups, shows their answers side by side in place of the rest of the page."""
+        if (own := self.run.analysis) is not self.analysis:
+            self.answer()
+            self.notes()
+            left, right = st.columns([6, 5], gap="medium")
+            with left:
+                display.tables(own.tables(self.run))
+            with right:
+                self.show(own.sections[0])
+            st.stop()
+
+    def notes(self) -> None:
+        """With a button for each that a choice of columns settles."""
+        display.notes(self.run.notes)
+        for remedy in self.run.analysis.remedies(self.run):
+            st.button(remedy.label, type="primary", on_click=self.local.set, kwargs={remedy.option: [remedy.value]})
+
+    def charts(self, items: Sequence[Any], across: int = 2, *, pick: str) -> None:
+        """In those whose titles start with `pick`, a click on an observation asks how rare it is."""
+
+        def picked(key: str) -> None:
+            if points := st.session_state[key].selection.points:
+                self.set(level=[float(f"{points[0]['y']:.10g}")])
+
+        def draw(chart: Chart) -> None:
+            if not chart.title.startswith(pick):
+                return display.chart(chart)
+            key, caption = f"pick {chart.title}", f"{chart.caption} Click a point to see how rare it is.".strip()
+            chart = replace(chart, caption=caption, clicks=True)
+            return display.chart(chart, key=key, on_select=partial(picked, key), selection_mode="points")
+
+        display.charts(items, across, draw)
 
     def publish(self) -> None:
         """Offer the downloads. They are made outside any page's run, so they cannot show progress."""
@@ -97,6 +133,15 @@ class Page(Controls):
             st.session_state["shown"] = self.run
             with self._downloads:
                 downloads(replace(self.run, store=SharedStore()))
+
+    def split_for_rarity(self) -> tuple[Any, Any, Any]:
+        """The areas above "How rare is this value?", for its answer, and below it."""
+        with self.area:
+            above = st.container()
+            grouped = GROUP in self.dataset.roles and self.analysis.grouped
+            with st.container(border=not grouped, horizontal=True, vertical_alignment="center", gap="medium"):
+                self.places["rare"], said = st.container(horizontal=True, width="content", key="rare"), st.container()
+            return above, said, st.container()
 
     def heading(self, section: Section) -> None:
         if section.title:

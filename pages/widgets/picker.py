@@ -59,6 +59,34 @@ def _offer(error: AmbiguityError, source: Own | Example) -> None:
                 )
 
 
+def _rare(
+    analysis: Analysis, table: Table, others: list[str], example: Example | None, shared: Controls, local: Controls
+) -> tuple[dict[Role, tuple[str, ...]], str | None, list[str]]:
+    """The roles that are folded away, the mark of a censored row, and any further columns of values."""
+    # Survivors and counts are facts about the data, so they follow it to every page.
+    scope = {role: shared if role in (CENSORED, COUNT) else local for role in analysis.rare}
+    known = {CENSORED: example.roles.get(CENSORED.name)} if example else {}
+    amounts, roles, mark, further = [name for name in others if table.kind(name) != "text"], {}, None, []
+    used = any(own.values.get(role.name, known.get(role)) for role, own in scope.items())
+    with st.expander(f"{analysis.rare[0].label.split()[0]} and more", used):
+        for role, own in scope.items():
+            if role.many:
+                roles[role] = tuple(own.several(role.name, role.label, amounts, role.help))
+            elif chosen := own.choice(
+                role.name, role.label, {None: "None"} | {x: x for x in others}, role.help, known.get(role)
+            ):
+                roles[role] = (chosen,)
+                if role.marked:
+                    likeliest = str((status_column(table, [chosen]) or (None, None))[1]).lower()
+                    levels = table.levels(chosen)[:MAX_GROUPS] or [""]
+                    usual = next((level for level in levels if level.lower() == likeliest), None)
+                    mark = own.choice("mark", "They are marked", levels, "The label of those rows.", usual)
+        if analysis.measurements.spare:
+            help = "Columns with the second, third and further most extreme values of each block."
+            further = local.several("further", "Next largest", [x for x in amounts if table.kind(x) == "number"], help)
+    return roles, mark, further
+
+
 def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: Controls, local: Controls) -> Selection:
     example = source if isinstance(source, Example) else None
     first = table.default_columns(1)[0]
@@ -89,21 +117,8 @@ def _selection(analysis: Analysis, table: Table, source: Own | Example, shared: 
             roles[role] = (chosen,)
     mark = None
     if analysis.rare:
-        # Survivors and counts are facts about the data, so they follow it to every page.
-        scope = {role: shared if role in (CENSORED, COUNT) else local for role in analysis.rare}
-        known = {CENSORED: example.roles.get(CENSORED.name)} if example else {}
-        used = any(own.values.get(role.name, known.get(role)) for role, own in scope.items())
-        with st.expander("Survivors and more", used):
-            for role, own in scope.items():
-                if chosen := own.choice(role.name, role.label, optional, role.help, known.get(role)):
-                    roles[role] = (chosen,)
-                    if role.marked:
-                        likeliest = (status_column(table, [chosen]) or (None, None))[1]
-                        levels = table.levels(chosen)[:MAX_GROUPS] or [""]
-                        usual_mark = next((level for level in levels if level.lower() == str(likeliest).lower()), None)
-                        mark = own.choice(
-                            "mark", "A survivor is marked", levels, "The label of those rows.", usual_mark
-                        )
+        rare, mark, further = _rare(analysis, table, others, example, shared, local)
+        roles, columns = roles | rare, columns + ([] if stack else further)
     if DATE not in analysis.roles and (date := local.values.get(DATE.name)):  # a saved analysis's order of prices
         roles[DATE] = (date,)
 

@@ -39,7 +39,7 @@ def reopen(content: bytes) -> None:
     shared.set(column=chosen.columns[0], filter_column=chosen.filter_column, exclusions=chosen.exclusions)
     shared.set(**{f"unit.{chosen.columns[0]}": chosen.unit, f"keep.{chosen.filter_column}": chosen.filter_values})
     shared.set(stack=chosen.stack, stacked=chosen.columns if chosen.stack else None)
-    local.set(columns=chosen.columns, transform=chosen.transform)
+    local.set(columns=chosen.columns, further=chosen.columns[1:], transform=chosen.transform)
     local.set(**{role.name: () if role.many else None for role in saved.analysis.roles})
     local.set(**{role.name: names if role.many else names[0] for role, names in chosen.roles})
     shared.set(mark=chosen.mark, **{role.name: chosen.one(role) for role in (CENSORED, COUNT)})

@@ -19,7 +19,9 @@ def control(controls: Controls, setting: Setting, default: Any, context: Context
     name, label, help, values = setting.name, setting.label, setting.help, controls.values
     data = context.dataset
     identity = data.table.fingerprint, data.table.sheet, data.selection.columns, data.selection.transform
-    others = [(role.name, columns) for role, columns in data.selection.roles if role.reading != "dates"]
+    others = [
+        (role.name, columns) for role, columns in data.selection.roles if role.reading not in ("dates", "amounts")
+    ]
     controls.forget_on_change(name, [(identity, others) if x == "data" else context[x] for x in setting.follows])
     if setting.when and not setting.when(context):
         return default
@@ -51,6 +53,8 @@ def control(controls: Controls, setting: Setting, default: Any, context: Context
             return _two(controls, setting, kind, start, blank)
         case kinds.Either():
             return _either(controls, setting, kind, start, context)
+        case kinds.Row(optional=True):
+            return _some_of_row(controls, setting, context)
         case kinds.Row():
             return _row(controls, setting, context)
 
@@ -91,10 +95,25 @@ def _either(controls: Controls, setting: Setting, kind: kinds.Either, start: Any
     return next(option for option in words if str(option) == word)
 
 
-def _row(controls: Controls, setting: Setting, context: Context) -> dict[str, Any]:
+def _spread_out(controls: Controls, setting: Setting, context: Context) -> None:
     if isinstance(whole := controls.values.pop(setting.name, None), Mapping):
         table = context.dataset.table
         controls.set(**{f"{setting.name}.{table.resolve(str(name))}": value for name, value in whole.items()})
+
+
+def _some_of_row(controls: Controls, setting: Setting, context: Context) -> dict[str, Any] | None:
+    _spread_out(controls, setting, context)
+    row = {}
+    for name in dict.fromkeys(name for role, names in context.dataset.selection.roles if role.many for name in names):
+        key, label = f"{setting.name}.{name}", display.literal(f"{setting.label} {name}")
+        date = controls.values[key] if isinstance(controls.values.get(key), str) else None  # from a saved analysis
+        row[name] = controls.number(key, label, None, setting.help, 1.0, date or "The last")
+        row[name] = date if row[name] is None else row[name]
+    return {name: value for name, value in row.items() if value is not None} or None
+
+
+def _row(controls: Controls, setting: Setting, context: Context) -> dict[str, Any]:
+    _spread_out(controls, setting, context)
     row = {}
     for name, column in context.dataset.roles.get(COVARIATES, {}).items():
         key, label = f"{setting.name}.{name}", display.literal(name)

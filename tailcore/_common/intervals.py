@@ -41,6 +41,14 @@ def joined(q: Q, *others: tuple[float, float]) -> Q:
     return between(q, min(lowers), max(uppers))
 
 
+def stretched(estimate: float, ends: tuple[float, float], below: float, above: float) -> tuple[float, float]:
+    """Limits that also allow for an independent error, which reaches so far `below` and `above`."""
+    if not (below or above):
+        return ends
+    lower, upper = max(estimate - ends[0], 0), max(ends[1] - estimate, 0)
+    return estimate - math.hypot(lower, below), estimate + math.hypot(upper, above)
+
+
 def widened(q: Q, effect: float, bound: float | None = None) -> Q:
     """The interval as if the variance were `effect` times larger. It does not cross a `bound` that it lies above."""
     factor, (lower, upper) = math.sqrt(effect), limits(q)

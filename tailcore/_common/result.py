@@ -103,6 +103,8 @@ def readable(frame: pd.DataFrame, digits: int = 5) -> pd.DataFrame:
 
 def plain(value: Any) -> Any:
     """A result as strict JSON data: no private fields, and null for what is not finite."""
+    if hasattr(type(value), "as_plain"):
+        return value.as_plain()
     if is_dataclass(value):
         items = {f.name.removesuffix("_"): getattr(value, f.name) for f in fields(value) if not f.name.startswith("_")}
         if isinstance(value, Quantity):

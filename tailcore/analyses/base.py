@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -18,7 +19,7 @@ from tailcore.analyses.settings import Setting
 from tailcore.data import Dataset, Selection, Table, select
 from tailcore.data.cells import quoted
 from tailcore.data.options import Remedy
-from tailcore.data.roles import CENSORED, Role, status_column
+from tailcore.data.roles import CENSORED, GROUP, Role, status_column
 from tailcore.figures.chart import Chart, Heatmap
 from tailcore.figures.live import LiveView
 
@@ -63,11 +64,11 @@ class Step(Generic[T]):
 
 @dataclass(frozen=True)
 class Slider:
-    """`moved` turns the slider's value and the present settings into those that change."""
+    """`moved` turns the slider's value and the present run into the settings that change."""
 
     label: str
     help: str
-    moved: Callable[[float, Mapping[str, Any]], dict[str, Any]]
+    moved: Callable[[float, Run], dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,7 @@ class Measurements:
     arguments: tuple[str, ...] = ("values",)
     label: str = "Column"
     pairwise: bool = False  # missing values are dropped by pair
+    spare: bool = False  # further columns may follow, and make the values a table
     ordered: bool = False  # the rows are a time series
     returns: str | None = None  # the transform offered for prices
     blanks: bool = False  # the function also gets the dated rows that have no value
@@ -136,11 +138,17 @@ class Analysis:
     compute: Callable[[Run], Result] | None = None  # the function in stages, where one is worth keeping
     chance: Chance = Chance()
     cover: Callable[[Run], pd.DataFrame] | None = None  # a summary, for a first page of the report that is signed
+    remedies: Callable[[Run], Sequence[Remedy]] = lambda run: ()  # each fills a role, to settle a note
+    regroup: Callable[["Analysis"], "Analysis"] | None = None  # gives the declaration that serves with groups
     check: Section | None = None  # a simulation of the headline's interval, which only the page offers
 
     @property
     def title(self) -> str:
         return CATALOGUE[self.name].title
+
+    @cached_property
+    def grouped(self) -> "Analysis | None":
+        return self.regroup(self) if self.regroup else None
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -155,10 +163,10 @@ class Analysis:
             if main.count > 1:
                 raise TailcoreError(f"{self.title} compares columns, so they cannot be stacked.")
             count = min(count, 1)
-        if count < main.count or (count > main.count and not main.pairwise):
+        if count < main.count or (count > main.count and not (main.pairwise or main.spare)):
             wanted = f"{'at least ' if main.pairwise else ''}{main.count} column{'s' if main.count > 1 else ''}"
             raise TailcoreError(f"{self.title} needs {wanted}, not {count}.")
-        dataset = select(table, selection, pairwise=main.pairwise, ordered=main.ordered)
+        dataset = select(table, selection, ragged=count > (2 if main.pairwise else main.count), ordered=main.ordered)
         if CENSORED not in self.roles:
             if CENSORED in dataset.roles:
                 raise TailcoreError(f"{self.title} cannot take censored values. Use their limits, or leave them out.")
@@ -168,26 +176,35 @@ class Analysis:
         if dataset.selection.one(CENSORED) or not (status := status_column(table, free)):
             return dataset
         note = (
-            f"The column {status[0]} looks like a status, and was not used: every value counts as a failure. If "
-            f"{quoted(status[1])} marks survivors, say so (--censored {'='.join(status)})."
+            f"The column {status[0]} looks like a status, and was not used: every value counts as exact. If "
+            f"{quoted(status[1])} marks survivors or caps, say so (--censored {'='.join(status)})."
         )
-        remedy = Remedy(f"Treat {quoted(status[1])} as survivors", CENSORED.name, "=".join(status))
+        remedy = Remedy(f"Treat {quoted(status[1])} as censored", CENSORED.name, "=".join(status))
         return replace(dataset, notes=(*dataset.notes, note), remedies=(*dataset.remedies, remedy))
 
     def inputs(self, dataset: Dataset) -> dict[str, Any]:
         main, frame = self.measurements, dataset.frame
-        columns = [frame] if main.pairwise else [column.to_numpy() for _, column in frame.items()]
+        columns = (
+            [frame]
+            if main.pairwise or frame.shape[1] > main.count
+            else [column.to_numpy() for _, column in frame.items()]
+        )
         found = dict(zip(main.arguments, columns, strict=True)) | {r.argument: dataset.roles.get(r) for r in self.roles}
-        if main.blanks and dataset.blanks is not None and dataset.blanks.size:
-            fill = {name: np.full(dataset.blanks.size, np.nan) for name in main.arguments} | {"dates": dataset.blanks}
-            found |= {name: np.r_[found[name], extra] for name, extra in fill.items()}
+        if main.blanks and dataset.blanks is not None and dataset.blanks.size and GROUP not in dataset.roles:
+            rows = range(dataset.rows_used + dataset.blanks.size)
+            known = {name: given for name, given in found.items() if given is not None and name != "dates"}
+            found |= {
+                name: (given if given.ndim > 1 else pd.Series(given)).reindex(rows) for name, given in known.items()
+            }
+            found["dates"] = np.r_[found["dates"], dataset.blanks]
         return found
 
     def prepare(self, dataset: Dataset, settings: Mapping[str, Any], store: Store | None = None) -> Run:
         """A run that has computed nothing yet. Every default is filled in, so that a record of it stands alone."""
         if unknown := sorted(set(settings) - set(self.defaults)):
             raise TailcoreError(f"{self.title} has no setting called {unknown[0]!r:.40}.")
-        return Run(self, dataset, {**self.defaults, **settings}, store or Store())
+        own = self.grouped if self.grouped and GROUP in dataset.roles else self
+        return Run(own, dataset, {**self.defaults, **settings}, store or Store())
 
     def run(self, dataset: Dataset, settings: Mapping[str, Any], store: Store | None = None) -> Run:
         run = self.prepare(dataset, settings, store)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tailcore._common.grouping import ALL
 from tailcore._common.limits import MAX_GROUPS
 from tailcore._common.text import natural, percent, percentile, show
 from tailcore.analyses import references
@@ -28,7 +29,6 @@ from tailcore.figures.chart import Chart
 from tailcore.lumber import planning, review
 from tailcore.lumber.design import DesignValues, design_values
 from tailcore.lumber.group import METHODS, Group
-from tailcore.lumber.specimens import ALL
 
 MOST_DRAWN = 12
 ROUTES = {

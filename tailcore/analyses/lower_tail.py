@@ -14,13 +14,14 @@ from tailcore._common.tails import Flip
 from tailcore._common.text import percent, percentile, show
 from tailcore.analyses import checking, references
 from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, allows, interval_text
+from tailcore.analyses.groups import for_groups
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import CONFIDENCE, INTERVAL, REPLICATES, SEED, TAIL, Choice, Number, Numbers, Setting
 from tailcore.censoring import explore
 from tailcore.censoring.explore import Rival
 from tailcore.censoring.model import FAMILIES
 from tailcore.censoring.quantile import CensoredQuantile, censored_quantile, guarded_quantile
-from tailcore.data.roles import CENSORED, COUNT
+from tailcore.data.roles import CENSORED, COUNT, GROUP
 from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import COLOURS, Chart
@@ -146,7 +147,7 @@ LIVE = Section(
     slider=Slider(
         "Censoring",
         "Drag, or use the arrow keys. A small r listens to the tail alone; a large r is steadier but may be biased.",
-        lambda r, settings: {"r": r, "method": "fixed"},
+        lambda r, run: {"r": r, "method": "fixed"},
     ),
 )
 RIVALS = Section(_rivals, title="Do other estimators agree?")
@@ -209,8 +210,9 @@ ANALYSIS = Analysis(
     question="What value do only the weakest few fall below?",
     function=censored_quantile,
     example="lumber",
-    roles=(CENSORED, COUNT),
-    rare=(CENSORED, COUNT),
+    roles=(CENSORED, COUNT, GROUP),
+    rare=(CENSORED, COUNT, GROUP),
+    regroup=for_groups,
     settings=SETTINGS,
     answer=answer,
     tables=tables,

@@ -4,7 +4,9 @@ from plotly.graph_objects import Figure
 
 from tailcore import analyses
 from tailcore._common.errors import TailcoreError
+from tailcore._common.grouping import Grouped
 from tailcore._common.result import Result
+from tailcore.analyses import groups
 from tailcore.figures.plot import standalone
 
 
@@ -30,6 +32,8 @@ def plot(result: Result, label: str = "Value") -> Figure:
     >>> tailcore.plot(tailcore.block_maxima(floods), "Flow (m³/s)").layout.title.text
     'Return levels'
     """
+    if isinstance(result, Grouped):
+        return standalone(groups.chart(result, str(label)))
     for name, entry in analyses.CATALOGUE.items():
         if isinstance(result, Result) and type(result).__name__ == entry.result:
             return standalone(analyses.load(name).chart(result, str(label)))

@@ -97,7 +97,9 @@ class Pick:
 
 @dataclass(frozen=True)
 class Row:
-    """A value for each covariate."""
+    """A value for each covariate. If it is `optional`, the controls start empty."""
+
+    optional: bool = False
 
 
 Kind = Number | Numbers | Two | Choice | Either | Several | Switch | Named | Pick | Row

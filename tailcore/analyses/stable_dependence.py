@@ -60,7 +60,7 @@ LIVE = Section(
     slider=Slider(
         "Extremes used",
         "Drag, or use the arrow keys. A small m is noisy; a large m is steadier but more biased.",
-        lambda m, settings: {"m": int(m)},
+        lambda m, run: {"m": int(m)},
     ),
 )
 DIRECTIONS = Section(_directions, ("levels",), title="The dependence in every direction")

@@ -143,7 +143,7 @@ LIVE = Section(
     slider=Slider(
         "Censoring",
         "Drag, or use the arrow keys. A higher level listens only to the far corner.",
-        lambda level, settings: {"censor_level": [level, *(settings["censor_level"] or [])[1:]]},
+        lambda level, run: {"censor_level": [level, *(run.settings["censor_level"] or [])[1:]]},
     ),
     views=_of_strongest,
 )

@@ -8,7 +8,7 @@ from tailcore._common.intervals import GUARDED
 from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
 from tailcore._common.text import percent, percentile, show
-from tailcore.analyses import checking, references
+from tailcore.analyses import checking, references, trends
 from tailcore.analyses.base import (
     Analysis,
     Answer,
@@ -21,13 +21,16 @@ from tailcore.analyses.base import (
     allows,
     interval_text,
 )
+from tailcore.analyses.groups import for_groups
 from tailcore.analyses.run import Run
-from tailcore.analyses.settings import CONFIDENCE, INTERVAL, SEED, TAIL, Number, Numbers, Setting
-from tailcore.data.roles import DATE
-from tailcore.extremes import explore
-from tailcore.extremes.peaks import RULES, PeaksOverThreshold, both_kinds, peaks_over_threshold
+from tailcore.analyses.settings import CONFIDENCE, INTERVAL, SEED, TAIL, Number, Numbers, Setting, Switch
+from tailcore.data.roles import CENSORED, COUNT, DATE, GROUP, TREND
+from tailcore.extremes import explore, moving
+from tailcore.extremes.peaks import PeaksOverThreshold, both_kinds, peaks_over_threshold
+from tailcore.extremes.threshold_choice import RULES
 from tailcore.figures import extremes as figures
 from tailcore.figures.chart import Chart
+from tailcore.figures.trends import season
 
 
 def answer(run: Run) -> Answer:
@@ -39,8 +42,8 @@ def answer(run: Run) -> Answer:
         run.unit,
         interval_text(level, run, "profile-likelihood"),
         f"About {percent(round(1 - Flip.onto('upper', result.tail).level(level.p), 14))} of values lie "
-        f"{side} this. A generalised Pareto fit to the {result.exceedances:,} values {side} "
-        f"{run.amount(result.threshold)}.",
+        f"{side} this{trends.where(run)}. A generalised Pareto fit to the {result.exceedances:,} values {side} "
+        f"{run.amount(result.threshold)}{', with a yearly cycle' * result.seasonal}.",
         allows(
             run,
             "a small sample, the choice of threshold, the uncertain rate of exceedance, rounding and clusters",
@@ -49,8 +52,12 @@ def answer(run: Run) -> Answer:
     )
 
 
+def rarity(run: Run) -> list[str]:
+    return trends.rarity_sentences(run, "any one row")
+
+
 _KIND = ("interval", "confidence")
-_ASKED = ("p", "per_year", "return_period", "replicates", "threshold", "run_length")
+_ASKED = (*trends.ASKED, "p", "per_year", "return_period", "replicates", "threshold", "run_length")
 SUGGESTIONS = Step(lambda run: explore.suggestions(run.result), (*_ASKED, *_KIND))
 _GRID = Step(lambda run, run_length: explore.path_of(run.result, run_length), (*_ASKED, *_KIND, "seed"))
 _EXCESS = Step(lambda run: explore.excess_of(run.result), _GRID.ignores)
@@ -62,6 +69,8 @@ def _path(run: Run, run_length: int) -> explore.ThresholdPath:
 
 
 def _live(run: Run) -> Content:
+    if run.result.at or run.result.seasonal:  # the sweep has no covariates, and would show other numbers
+        return Content()
     result, level = run.result, run.result.quantiles[0]
     sweep, known = explore.sweep(result, _path(run, 0)), run.get(_LIMITS, p=level.p) | {result.threshold: level}
     rough = result.interval == GUARDED and result.design_effect > 1
@@ -71,13 +80,19 @@ def _live(run: Run) -> Content:
     return Content(live=replace(figures.live_view(result, sweep, run.get(_EXCESS), run.label), intervals=texts))
 
 
+def _plain(run: Run) -> bool:
+    return not (run.result.at or run.result.seasonal or run.result.censored or COUNT in run.dataset.roles)
+
+
 def _check(run: Run) -> Content:
     result, p = run.result, run.result.quantiles[0].p
     same: dict[str, Any] = {"p": [q.p for q in result.quantiles], "per_year": result.per_year, "interval": "model"}
 
     def analyse(x: Array, seed: int) -> tuple[Quantity, Quantity]:
         tested = 100 * (run.settings["threshold"] == "auto")
-        settings: dict[str, Any] = run.settings | same | {"replicates": tested, "seed": seed}
+        settings: dict[str, Any] = (
+            run.settings | same | {"replicates": tested, "seed": seed, "level": None, "design_life": None}
+        )
         return both_kinds(peaks_over_threshold(x, **settings), p)
 
     return checking.content(run, run.dataset.values, result.exceedances, p, analyse)
@@ -100,14 +115,23 @@ def _diagnostics(run: Run) -> Content:
 
 LIVE = Section(
     _live,
+    trends.ASKED,
     slider=Slider(
         "Threshold",
         "Drag, or use the arrow keys. Further out, the fit has less bias and fewer values.",
-        lambda u, settings: {"threshold": u},
+        lambda u, run: {"threshold": u},
     ),
 )
-LEVELS = Section(lambda run: Content([return_levels(run.result, run.label)]), title="Results and diagnostics")
-DIAGNOSTICS = Section(_diagnostics, _KIND)
+LEVELS = Section(
+    lambda run: Content([return_levels(run.result, run.label)]), trends.ASKED, title="Results and diagnostics"
+)
+DIAGNOSTICS = Section(_diagnostics, (*trends.ASKED, *_KIND))
+MOVING = Section(trends.live, trends.ASKED, slider=trends.SLIDER)
+RESIDUALS = Section(trends.residuals, DIAGNOSTICS.ignores)
+SEASON = Section(
+    lambda run: Content(season(moving.season(run.result), run.label) if run.result.seasonal else ()),
+    DIAGNOSTICS.ignores,
+)
 
 SETTINGS = (
     TAIL,
@@ -139,6 +163,16 @@ SETTINGS = (
         "For return levels: a cluster ends after this many values that do not exceed. 0 counts every exceedance.",
         Number(1),
     ),
+    Setting(
+        "seasonal",
+        "Yearly cycle",
+        "Lets the size and the rate of exceedances follow the time of year.",
+        Switch(),
+        when=lambda context: context.dataset.dates is not None,
+    ),
+    trends.AT,
+    trends.LEVEL,
+    *trends.LIFE,
     Setting("replicates", "Bootstrap samples", "For the Anderson-Darling test; 0 for none.", Number(100)),
     INTERVAL,
     CONFIDENCE,
@@ -151,12 +185,15 @@ ANALYSIS = Analysis(
     function=peaks_over_threshold,
     example="danish",
     measurements=Measurements(blanks=True),
-    roles=(DATE,),
+    roles=(DATE, TREND, CENSORED, COUNT, GROUP),
+    rare=(TREND, CENSORED, COUNT, GROUP),
+    regroup=for_groups,
+    remedies=trends.remedies,
     settings=SETTINGS,
     answer=answer,
-    sections=(LIVE, LEVELS, DIAGNOSTICS),
+    sections=(LIVE, MOVING, SEASON, LEVELS, DIAGNOSTICS, RESIDUALS),
     chart=return_levels,
-    check=Section(_check, ("interval",), title=checking.TITLE),
+    check=Section(_check, ("interval",), title=checking.TITLE, views=lambda run: [{}] * _plain(run)),
     chance=Chance(
         lambda results, settings: (
             {"threshold": results["threshold"]} if settings["threshold"] in ("auto", "eqd") else {}
@@ -176,6 +213,9 @@ ANALYSIS = Analysis(
         "p-value comes from refitting simulated samples.",
         "In a time series, extremes come in clusters; the extremal index is about one over their mean size. With a run "
         "length, return levels come from each cluster's peak. Percentiles speak of all values, so they do not move.",
+        "With a trend or a yearly cycle, the log of the scale is linear in the covariates, or in a cosine and a sine. "
+        "A cycle moves the rate of exceedance too, and its levels are those of the whole year. A capped claim counts "
+        "as lying beyond its cap, and the rate is then Kaplan and Meier's. The stability charts ignore covariates.",
     ),
     references=(references.COLES, references.MURPHY, references.CABRAS, references.FERRO),
 )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailcore._common.errors import TailcoreError
 from tailcore._common.text import percentile, show
-from tailcore.analyses import references
+from tailcore.analyses import references, trends
 from tailcore.analyses.base import Analysis, Answer, Content, Section, allows, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
@@ -22,6 +22,7 @@ from tailcore.analyses.settings import (
     Numbers,
     Setting,
 )
+from tailcore.data.roles import DATE
 from tailcore.extremes import posterior_checks
 from tailcore.extremes.posterior import CENTRES, ThresholdPosterior, threshold_posterior
 from tailcore.figures import threshold_posterior as figures
@@ -46,6 +47,10 @@ def answer(run: Run) -> Answer:
             "independent values, and that the centre and the tail both fit",
         ),
     )
+
+
+def rarity(run: Run) -> list[str]:
+    return trends.rarity_sentences(run, "any one row")
 
 
 def main_chart(result: ThresholdPosterior, label: str) -> Chart:
@@ -88,14 +93,17 @@ def _degrees(run: Run) -> Content:
     rows: Rows = []
     for degree in sorted({2, 3, 4, 5, run.result.degree}):
         with suppress(TailcoreError):
-            rows.append((f"Degree {degree}", "posterior", run.but(centre="semiparametric", degree=degree).result))
+            rows.append(
+                (f"Degree {degree}", "posterior", run.but(centre="semiparametric", degree=degree, level=None).result)
+            )
     return _comparison(run, "Effect of the centre's degree", rows) if rows else Content()
 
 
-THRESHOLDS = Section(_thresholds, ("p", "interval", "confidence"), across=3)
-FIT = Section(_fit, ("p", "interval", "confidence"), title="Does the model fit?")
-FIXED = Section(_fixed, title="How far does the answer move?")
-DEGREES = Section(_degrees, ("centre",))
+_RARE = ("level", "per_year")
+THRESHOLDS = Section(_thresholds, (*_RARE, "p", "interval", "confidence"), across=3)
+FIT = Section(_fit, THRESHOLDS.ignores, title="Does the model fit?")
+FIXED = Section(_fixed, _RARE, title="How far does the answer move?")
+DEGREES = Section(_degrees, (*_RARE, "centre"))
 
 _PRIOR = Setting(
     "",
@@ -134,6 +142,16 @@ SETTINGS = (
     ),
     replace(_PRIOR, name="threshold_min", label="Lowest threshold"),
     replace(_PRIOR, name="threshold_max", label="Highest threshold"),
+    trends.LEVEL,
+    Setting(
+        "per_year",
+        "Values per year",
+        "A return period needs it.",
+        Number(1.0),
+        place="rare",
+        blank="From the dates",
+        follows=("data",),
+    ),
     DRAWS,
     INTERVAL,
     CONFIDENCE,
@@ -145,6 +163,7 @@ ANALYSIS = Analysis(
     question="Where does the tail begin, and does it matter?",
     function=threshold_posterior,
     example="danish",
+    roles=(DATE,),
     settings=SETTINGS,
     answer=answer,
     sections=(THRESHOLDS, FIT, FIXED, DEGREES),

@@ -13,6 +13,7 @@ def warm_up() -> None:
         tailcore.censored_quantile(x, family=family, method="gac", replicates=20)
         tailcore.censored_quantile(x, censored=x > 1, family=family, replicates=20)
     tailcore.peaks_over_threshold(x, replicates=20)
+    tailcore.block_maxima(x)
     tailcore.threshold_posterior(x, draws=1000)
     tailcore.tail_dependence({"x": x, "y": x[::-1]}, replicates=0)
     tailcore.stable_tail_dependence(x, x[::-1], replicates=0)

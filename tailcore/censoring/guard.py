@@ -90,7 +90,7 @@ class Guard:
             z[-1] = point if counts[-1] == 1 else z[-1]
             return Sample(np.r_[z, point], np.r_[counts, model.n - m], np.r_[np.zeros(z.size), 1])
         z, head = self._z(self._values), np.arange(model.n) < m
-        parts: list[Array] = []
+        parts = []
         for side, rows in ((0, model.exact & head), (1, model.inward & head), (-1, ~model.exact & ~model.inward)):
             edges = (
                 np.unique(np.linspace(0, rows.sum(), _CENSORED_RUNS + 1).astype(int))
@@ -98,9 +98,9 @@ class Guard:
                 else thin(rows.sum() + 1, 450)
             )
             means = np.diff(np.r_[0, np.cumsum(z[rows] - point)][edges]) / np.diff(edges) + point
-            parts.append(np.c_[means, np.diff(edges), np.full(means.size, side)])
+            parts.append(np.column_stack([means, np.diff(edges), np.full(means.size, side)]))
         table = np.vstack(parts)
-        return Sample(*np.vstack([table, [point, model.n - table[:, 1].sum(), 1]]).T)
+        return Sample(*np.r_[table, [[point, model.n - table[:, 1].sum(), 1]]].T)
 
     def _exact(self, m: int) -> Array:
         """The outermost of the exact limits under light and heavy tails."""

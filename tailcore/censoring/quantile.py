@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.grouping import by_group
 from tailcore._common.resampling import affordable, count_failures, summarise
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
@@ -66,6 +67,10 @@ class CensoredQuantile(Result):
     seed: int
     _model: CensoredModel
 
+    @property
+    def headline(self) -> tuple[str, Quantity]:
+        return percentile(self.p), self.quantile
+
     def to_frame(self) -> pd.DataFrame:
         return quantity_frame(
             [
@@ -81,6 +86,7 @@ class CensoredQuantile(Result):
         )
 
 
+@by_group
 def censored_quantile(
     values: ArrayLike,
     p: float | None = None,
@@ -130,6 +136,8 @@ def censored_quantile(
     replicates, seed : int
         Of the bootstrap, which also gives the standard error. By default 5,000 resamples, fewer above 4,000 values.
         With 0 there is no interval of either kind.
+    groups : array-like
+        Each row's station or grade. The result is then a `Grouped`, with one analysis for each.
 
     Returns
     -------

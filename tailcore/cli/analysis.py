@@ -116,11 +116,11 @@ def _execute(analysis: Analysis, common: Shared, roles: dict[Role, tuple[str, ..
     if common.json:
         print(to_json(summary(run)))
     else:
-        answer = analysis.answer(run)
+        answer = run.analysis.answer(run)
         print(f"{table.name}: {dataset.rows_used:,} rows used, {dataset.rows_left_out:,} left out\n")
         print(f"{answer.title}: {answer.value} {answer.unit}".strip(), answer.interval, sep="\n")
         console.print_paragraph(f"{answer.meaning} {answer.allows}".strip())
-        console.print_tables(analysis.tables(run))
+        console.print_tables(run.analysis.tables(run))
     console.print_notes(run.notes)
 
 

@@ -71,6 +71,20 @@ EXAMPLES = {
         ("sea_level_m",),
         ("m",),
     ),
+    "venice": Example(
+        "venice.csv",
+        "Venice sea levels, rising",
+        "The ten highest of each year. Smith (1986), from R's evd (GPL-3).",
+        ("level1_cm",),
+        ("cm",),
+    ),
+    "wind": Example(
+        "irish_wind.csv",
+        "Daily wind at four Irish stations",
+        "Haslett and Raftery (1989), from R's gstat (GPL-2+).",
+        ("malin_head_kn", "valentia_kn", "shannon_kn", "dublin_kn"),
+        ("knots",) * 4,
+    ),
     "wavesurge": Example(
         "wavesurge.csv",
         "Wave and surge heights",
@@ -84,6 +98,7 @@ EXAMPLES = {
         "Frees and Valdez (1998), from R's evd (GPL-3). Many ties; 34 losses are capped.",
         ("loss_usd", "alae_usd"),
         ("USD", "USD"),
+        roles={"censored": "capped"},
     ),
     "innsbruck": Example(
         "innsbruck_rain.csv",

@@ -18,7 +18,7 @@ class Role:
     flag: str
     label: str
     help: str
-    reading: Literal["numbers", "labels", "dates", "as written"]  # the last is numbers or labels, by the column
+    reading: Literal["numbers", "labels", "dates", "as written", "amounts"]  # numbers, or else labels and dates
     guess: Callable[[Table, list[str], list[str]], list[str]] = lambda table, free, likely: []
     many: bool = False
     needed: bool = False
@@ -26,8 +26,10 @@ class Role:
     marked: bool = False  # one of the column's labels marks the rows, and a blank marks none
 
     def read_as(self, table: Table, column: str) -> str:
-        if self.reading == "as written":
+        if self.reading in ("as written", "amounts"):
             digits = table.kind(column) == "date" and numeric(table.columns[column].sample(20)).all()
+            if self.reading == "amounts":
+                return "dates" if table.kind(column) == "date" else "numbers"
             return "numbers" if table.kind(column) == "number" or digits else "labels"
         return self.reading
 
@@ -53,8 +55,26 @@ COVARIATES = Role(
     many=True,
     needed=True,
 )
+TREND = Role(
+    "covariates",
+    "covariates",
+    "--covariate",
+    "Trend",
+    "Covariates that the extremes follow, such as the year. Dates count in years.",
+    "amounts",
+    many=True,
+)
+SPREAD = Role(
+    "scale_covariates",
+    "scale_covariates",
+    "--scale-covariate",
+    "Trend in the scale",
+    "Covariates that the log of the scale follows.",
+    "amounts",
+    many=True,
+)
 GROUP = Role(
-    "group", "groups", "--group", "Group by", "Grade, size or mill: each gets its own answer.", "labels", _few_levels
+    "group", "groups", "--group", "Group by", "Grade, mill or station: each gets its own answer.", "labels", _few_levels
 )
 DATE = Role(
     "date", "dates", "--date", "Dates", "The column that sets the order and the years.", "dates", _dated, split=True
@@ -63,15 +83,16 @@ CENSORED = Role(
     "censored",
     "censored",
     "--censored",
-    "Survivors",
-    "The column that marks pieces that did not break, whose true value lies above the recorded one.",
+    "Survivors or caps",
+    "The column that marks survivors or capped claims, whose true value lies above the recorded one.",
     "labels",
     marked=True,
 )
-COUNT = Role("count", "counts", "--count", "Counts", "How many specimens each row stands for.", "numbers")
+COUNT = Role("count", "counts", "--count", "Counts", "How many values each row stands for.", "numbers")
 BATCH = Role("batch", "batches", "--batch", "Batches", "The batch, mill or sub-sample of each specimen.", "labels")
 _SURVIVED = re.compile(
-    r"surviv|suspen|censor|run.?(ning|out)|unbroken|(no|not|non)\W*(fail|br[eo])|proof|intact|^pass", re.IGNORECASE
+    r"surviv|suspen|censor|capped|run.?(ning|out)|unbroken|(no|not|non)\W*(fail|br[eo])|proof|intact|^pass",
+    re.IGNORECASE,
 )
 
 
@@ -83,8 +104,10 @@ def status_column(table: Table, free: list[str]) -> tuple[str, str] | None:
             return name, marks[0]
         flags = {cell.lower() for cell in cells}
         for yes, no in (("1", "0"), ("true", "false"), ("yes", "no"), ("y", "n"), ("s", "f")):
-            if flags == {yes, no} and re.search("cens|surviv|suspen|status|event|fail|broke", name, re.IGNORECASE):
-                return name, yes if yes == "s" or re.search("cens|surviv|suspen", name, re.IGNORECASE) else no
+            if flags == {yes, no} and re.search(
+                "cens|surviv|suspen|capped|status|event|fail|broke", name, re.IGNORECASE
+            ):
+                return name, yes if yes == "s" or re.search("cens|surviv|suspen|capped", name, re.IGNORECASE) else no
     return None
 
 

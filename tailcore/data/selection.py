@@ -133,11 +133,13 @@ def _resolved(table: Table, selection: Selection, ordered: bool) -> Selection:
     selection = replace(selection, roles=tuple((r, tuple(map(table.resolve, names))) for r, names in selection.roles))
     measured = [
         *columns,
-        *(name for role, names in selection.roles if role.many or role.reading == "numbers" for name in names),
+        *dict.fromkeys(name for role, names in selection.roles if role.reading == "amounts" for name in names),
+        *(name for role, names in selection.roles if role.reading in ("numbers", "as written") for name in names),
     ]
     if not columns:
         raise TailcoreError("Choose a column to analyse.")
-    if repeated := [name for name in measured if measured.count(name) > 1]:
+    twice = (name for names in (measured, *dict(selection.roles).values()) for name in names if names.count(name) > 1)
+    if repeated := list(twice):
         raise TailcoreError(f"The column {repeated[0]} is chosen twice. Choose different columns.")
     if not selection.one(DATE) and (ordered or selection.returns):
         selection = selection.assigning(DATE, table.of_kind("date")[:1])
@@ -158,17 +160,17 @@ def readings(table: Table, selection: Selection) -> list[tuple[str, str]]:
     return [("numbers", name) for name in selection.columns] + further
 
 
-def select(table: Table, selection: Selection, *, pairwise: bool = False, ordered: bool = False) -> Dataset:
-    """`pairwise` keeps rows in which only some columns are missing. `ordered` sorts the rows by date."""
+def select(table: Table, selection: Selection, *, ragged: bool = False, ordered: bool = False) -> Dataset:
+    """`ragged` keeps rows in which only some columns are missing. `ordered` sorts the rows by date."""
     selection = _resolved(table, selection, ordered)
     if not selection.stack:
-        return _select(table, selection, pairwise, ordered)
+        return _select(table, selection, ragged, ordered)
     others = readings(table, selection)[len(selection.columns) :]
     long = stacked(
         table, selection.columns, others + [("labels", selection.filter_column or "")] * bool(selection.filter_column)
     )
     inner = replace(selection, columns=(long.value,))
-    if not selection.one(GROUP) and not (selection.returns and selection.one(DATE) and _one_series(long, selection)):
+    if not selection.one(GROUP) and not (selection.one(DATE) and _one_series(long, selection)):
         inner = inner.assigning(GROUP, [long.label])
     found, reasons = _select(long.table, inner, False, ordered), np.full(table.lines.size, -1, np.int32)
     reasons[long.rows] = found.reasons
@@ -182,7 +184,7 @@ def _one_series(long: Stacked, selection: Selection) -> bool:
     return bool(np.unique(dates).size > 0.9 * dates.size)
 
 
-def _select(table: Table, selection: Selection, pairwise: bool, ordered: bool) -> Dataset:
+def _select(table: Table, selection: Selection, ragged: bool, ordered: bool) -> Dataset:
     rows = _Rows(table)
     if name := selection.filter_column:
         wanted = pd.Series(table.labels(name).values, dtype=object).isin(selection.filter_values).to_numpy()
@@ -195,7 +197,7 @@ def _select(table: Table, selection: Selection, pairwise: bool, ordered: bool) -
         rows.drop(table.lines[rows.kept] == line, f"it was excluded: {reason.strip()}", selection.columns[0])
 
     parsed = {(role, name): getattr(table, role)(name) for role, name in readings(table, selection)}
-    loose, date, wanted_rows = pairwise and len(selection.columns) > 2, selection.one(DATE), rows.kept
+    loose, date, wanted_rows = ragged, selection.one(DATE), rows.kept
     for (role, name), reading in parsed.items():
         if name == selection.one(CENSORED) and role == "labels":
             continue

@@ -18,7 +18,10 @@ _MOST_CELLS = 1_000_000  # of values × points, in one evaluation
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`counts` are multiplicities. `censored` is 1 where the true value lies above `y`, −1 below, and 0 if exact."""
+    """`censored` is 1 where the true value lies above `y`, −1 below, and 0 if it is exact.
+
+    `counts` are multiplicities. A negative one divides by its row's term, which conditions on it.
+    """
 
     y: Array
     counts: Array
@@ -27,6 +30,10 @@ class Sample:
     @classmethod
     def of(cls, y: Array, counts: Array | None = None, censored: Array | None = None) -> "Sample":
         return cls(y, np.ones(y.size) if counts is None else counts, np.zeros(y.size) if censored is None else censored)
+
+
+def _collinear(standardised: Array) -> bool:
+    return bool(np.linalg.eigvalsh(standardised.T @ standardised)[0] < 1e-10 * len(standardised))
 
 
 class Coordinates(Protocol):
@@ -45,13 +52,15 @@ class Predictors:
     designs: tuple[Array, ...]  # for each parameter: rows × terms, standardised
     centres: tuple[Array, ...]
     spreads: tuple[Array, ...]
+    reference: Array | None = None  # a factor for each coordinate of a point; by default every covariate is at its mean
 
     @classmethod
     def of(cls, law: Law, origin: tuple[float, ...], rows: int, covariates: Mapping[str, Array]) -> "Predictors":
         raw = [np.reshape(covariates.get(name, ()), (rows, -1)).astype(float) for name in law.parameter_names]
-        centres, spreads = tuple(x.mean(axis=0) for x in raw), tuple(x.std(axis=0) for x in raw)
+        centres = tuple(x.mean(axis=0) if x.size else x[0] for x in raw)
+        spreads = tuple(x.std(axis=0) if x.size else x[0] for x in raw)
         for name, x, centre, spread in zip(law.parameter_names, raw, centres, spreads, strict=True):
-            if (np.ptp(x, axis=0) == 0).any() or (x.size and np.linalg.matrix_rank((x - centre) / spread) < x.shape[1]):
+            if x.size and ((x == x[0]).all(axis=0).any() or _collinear((x - centre) / spread)):
                 raise TailcoreError(f"The covariates of the {name} are constant or collinear. Remove one.")
         designs = tuple((x - centre) / spread for x, centre, spread in zip(raw, centres, spreads, strict=True))
         return cls(law, origin, designs, centres, spreads)
@@ -63,7 +72,6 @@ class Predictors:
         return [slice(*pair) for pair in pairwise(ends)]
 
     def parameters(self, points: Array, rows: Any = None) -> tuple[Any, ...]:
-        """The reference row has every covariate at its mean."""
         found = []
         for block, design, origin, unit, logged in zip(
             self.blocks, self.designs, self.origin, self.law.units(*self.origin), self.law.logged, strict=True
@@ -71,6 +79,8 @@ class Predictors:
             change, slopes = points[block.start], points[block][1:]
             if rows is not None:
                 change = change[..., None] + (np.moveaxis(slopes, 0, -1) @ design[rows].T if len(slopes) else 0)
+            elif self.reference is not None:
+                change = np.tensordot(self.reference[block], points[block], 1)
             found.append(origin * np.exp(unit * change) if logged else origin + unit * change)
         return tuple(found)
 
@@ -89,7 +99,7 @@ class Likelihood:
     @cached_property
     def _parts(self) -> list[tuple[int, Array]]:
         kinds = (
-            (side, np.flatnonzero((self.sample.censored == side) & (self.sample.counts > 0))) for side in (0, 1, -1)
+            (side, np.flatnonzero((self.sample.censored == side) & (self.sample.counts != 0))) for side in (0, 1, -1)
         )
         return [(side, rows) for side, rows in kinds if rows.size]
 

@@ -1,4 +1,4 @@
-"""The generalised extreme value (GEV) fit to exact maxima.
+"""The careful generalised extreme value (GEV) fit, for records that are short or end abruptly.
 
 For the right θ, log(1 + θy) / θ is Gumbel. So a point (t, log s, c) is always inside the support: t sets θ, s is the
 Gumbel's scale and c its location over s. The fitter works in those coordinates, and can go right up to an end point.
@@ -15,6 +15,7 @@ from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity
 from tailcore.distributions import profile
+from tailcore.distributions.extreme_fit import PARAMETERS
 from tailcore.distributions.fitter import Fit, Likelihood, Sample, climb
 from tailcore.distributions.gumbel_kernels import extreme_value_mle
 from tailcore.distributions.laws import GEV, IRREGULAR, growth, shrink
@@ -94,3 +95,18 @@ class Gev:
         if self.standard is None or self.parameters[2] <= IRREGULAR:
             return Quantity(float(function(*self.parameters)))
         return profile.interval(self.standard, lambda *theta: function(*self._own(*theta)), drop)
+
+    def level(self, variate: float, drop: float) -> Quantity:
+        return self.quantity(lambda location, scale, shape: location + scale * growth(shape, variate), drop)
+
+    def parameter(self, name: str, drop: float) -> Quantity:
+        return self.quantity(lambda *theta: theta[PARAMETERS.index(name)], drop)
+
+    def quantile(self, variate: Any) -> Any:
+        return self.parameters[0] + self.parameters[1] * growth(self.parameters[2], variate)
+
+    def variate(self, y: Any) -> Any:
+        return shrink(self.parameters[2], (y - self.parameters[0]) / self.parameters[1])
+
+    def density(self, y: Array) -> Array:
+        return np.asarray(GEV.density(y, *self.parameters))

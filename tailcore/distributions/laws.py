@@ -31,8 +31,8 @@ def _from_hazard(hazard: Any, inside: bool) -> Any:
 
 
 def _moments(y: Array, counts: Array) -> tuple[float, float]:
-    mean = float(np.average(y, weights=counts))
-    return mean, math.sqrt(np.average((y - mean) ** 2, weights=counts))
+    mean = float(counts @ y / (total := counts.sum()))
+    return mean, math.sqrt(counts @ (y - mean) ** 2 / total)
 
 
 class Law(ABC):
@@ -130,7 +130,8 @@ class Gumbel(Law):
 
     def start(self, y: Array, counts: Array) -> tuple[float, ...]:
         scale = _moments(y, counts)[1] * math.sqrt(6) / math.pi
-        return scale * float(special.logsumexp(y / scale, b=counts / counts.sum())), scale
+        top = float(y[counts > 0].max())
+        return top + scale * math.log(counts @ np.exp(np.minimum(y - top, 0) / scale) / counts.sum()), scale
 
     def units(self, *theta: float) -> tuple[float, ...]:
         return theta[1], 1
@@ -250,8 +251,29 @@ class GeneralisedExtremeValue(Law):
         return 1 + theta[2]
 
 
+class GumbelMaximum(Law):
+    """The GEV with a shape of 0."""
+
+    label, parameter_names, logged = "Gumbel", ("location", "scale"), (False, True)
+
+    def quantile(self, p: Any, /, *theta: Any) -> Any:
+        return GEV.quantile(p, *theta, 0.0)
+
+    def log_density(self, y: Any, /, *theta: Any) -> Any:
+        return GEV.log_density(y, *theta, 0.0)
+
+    def log_probability(self, y: Any, below: bool, /, *theta: Any) -> Any:
+        return GEV.log_probability(y, below, *theta, 0.0)
+
+    def start(self, y: Array, counts: Array) -> tuple[float, ...]:
+        return GEV.start(y, counts)[:2]
+
+    def units(self, *theta: float) -> tuple[float, ...]:
+        return theta[1], 1
+
+
 NORMAL, LOGNORMAL, GUMBEL, WEIBULL, GAMMA = Normal(), Lognormal(), Gumbel(), Weibull(), Gamma()
-GPD, GEV = GeneralisedPareto(), GeneralisedExtremeValue()
+GPD, GEV, GUMBEL_MAXIMUM = GeneralisedPareto(), GeneralisedExtremeValue(), GumbelMaximum()
 LAWS: dict[str, Law] = {
     "normal": NORMAL,
     "lognormal": LOGNORMAL,

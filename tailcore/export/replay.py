@@ -111,7 +111,7 @@ def _remarks(saved: Saved, run: Run) -> list[str]:
     defaults = {name: saved.analysis.defaults[name] for name in saved.migrated}
     old, new = (", ".join(f"{name} = {x}" for name, x in given.items()) for given in (saved.migrated, defaults))
     try:
-        answer = saved.analysis.answer(run.but(**defaults))
+        answer = run.analysis.answer(run.but(**defaults))
         today = f"{answer.title}: {answer.value} {answer.unit}".strip() + f" ({answer.interval})."
     except TailcoreError as error:
         today = f"no answer. {error}"

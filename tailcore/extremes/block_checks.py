@@ -6,22 +6,24 @@ import numpy as np
 
 from tailcore._common.arrays import Array, padded, thin
 from tailcore._common.curve import Curve, Points
-from tailcore.distributions.laws import GEV
+from tailcore.distributions.extreme_fit import Columns
+from tailcore.extremes.block_levels import BlockLevels
 from tailcore.extremes.levels import ReturnCurve
 from tailcore.extremes.maxima import BlockMaxima
 
 
-def _ranked(result: BlockMaxima) -> tuple[Array, Array]:
+def _ranked(model: BlockLevels) -> tuple[Array, Array]:
     """The maxima that are drawn, from the largest down, and the share below each."""
-    x = result._levels.fit.maxima[::-1]
+    x = model.maxima[::-1]
     ranks = thin(x.size)
     return x[ranks], 1 - (ranks + 1) / (x.size + 1)
 
 
-def return_curve(result: BlockMaxima) -> ReturnCurve:
-    periods = 1 + np.geomspace(0.02, max(3 * result.blocks, *(level.period for level in result.return_levels)), 14)
-    x, below = _ranked(result)
-    fitted = Curve.of(periods, [result.return_level(min(period, 9e11)) for period in periods])
+def return_curve(result: BlockMaxima, at: Columns | None = None, count: int = 14) -> ReturnCurve:
+    model = result._levels.moved(at) if at else result._levels
+    periods = 1 + np.geomspace(0.02, max(3 * result.blocks, *(level.period for level in result.return_levels)), count)
+    x, below = _ranked(model)
+    fitted = Curve.of(periods, [model.return_level(min(period, 9e11)) for period in periods])
     return ReturnCurve(fitted, Points(1 / (1 - below), result._levels.flip.values(x)), result.period_unit)
 
 
@@ -54,15 +56,15 @@ class Checks:
 
 
 def checks(result: BlockMaxima) -> Checks:
-    fit, own, (x, below) = result._levels.fit, result._levels.flip.values, _ranked(result)
+    fit, own, (x, below) = result._levels.fit, result._levels.flip.values, _ranked(result._levels)
     grid = np.linspace(*padded(x, 0.1), 200)
     return Checks(
-        own(fit.maxima),
-        Points(own(grid), GEV.density(grid, *fit.parameters)),
-        Points(own(GEV.quantile(below, *fit.parameters)), own(x)),
-        Points(GEV.cdf(x, *fit.parameters), below),
+        fitted_values(result),
+        Points(own(grid), fit.density(grid)),
+        Points(own(fit.quantile(-np.log(-np.log(below)))), own(x)),
+        Points(np.exp(-np.exp(-np.maximum(fit.variate(x), -9))), below),
     )
 
 
 def fitted_values(result: BlockMaxima) -> Array:
-    return np.asarray(result._levels.flip.values(result._levels.fit.maxima))
+    return np.asarray(result._levels.flip.values(result._levels.maxima))

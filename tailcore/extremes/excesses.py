@@ -14,7 +14,7 @@ from tailcore._common.result import Quantity
 from tailcore._common.ties import rounding_step, untied
 from tailcore.distributions import profile
 from tailcore.distributions.gpd import Gpd
-from tailcore.distributions.laws import IRREGULAR, growth
+from tailcore.distributions.laws import GPD, IRREGULAR, growth, shrink
 from tailcore.distributions.pareto_region import Region
 
 Measure = Callable[[Any, Any, Any], Any]  # an excess, from a shape, a scale and a log rarity
@@ -30,14 +30,15 @@ def mean_excess_beyond(shape: Any, scale: Any, log_rarity: Any) -> Any:
     return np.where(shape < 1, scale * (1 + growth(shape, log_rarity)) / (1 - shape), np.inf)
 
 
-def cut_off(confidence: float, count: int, effect: float, guarded: bool = True) -> float:
+def cut_off(confidence: float, count: int, effect: float, guarded: bool = True, slopes: int = 0) -> float:
     """How far the profile falls, for `count` values, of which `effect` count as one.
 
     The fitted shape runs low, which shifts the profile's root by an amount of the order 1/√count. The rise
-    stops at 16%, where a handful of values already leave the interval very wide.
+    stops at 16%, where a handful of values already leave the interval very wide. Each of the `slopes` uses up
+    two values.
     """
     rise = effect * (1 + math.sqrt(effect) * min(1.1 / math.sqrt(count), 0.16))
-    return profile.half_deviance(confidence) * (rise if guarded else 1)
+    return profile.half_deviance(confidence) * (rise * count / max(count - 2 * slopes, 1) if guarded else 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +113,38 @@ class Excesses:
         count = outer_count(self.count, self.total)
         return _Fitted(u, region), SecondOpinion(y, count, self.total, self.confidence, self.effect)
 
-    def parameter(self, function: profile.Function) -> Quantity:
-        """A function of the shape and scale, which belong to this threshold."""
-        return self.fit.quantity(function, cut_off(self.confidence, self.count, self.effect, self.guarded))
+    @property
+    def share(self) -> float:
+        return self.count / self.total
+
+    @property
+    def shape(self) -> float:
+        return self.fit.shape
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.fit.log_likelihood
+
+    @property
+    def drop(self) -> float:
+        return cut_off(self.confidence, self.count, self.effect, self.guarded)
+
+    def parameter(self, name: str) -> Quantity:
+        """The shape or the scale, which belong to this threshold."""
+        return self.fit.quantity(lambda shape, scale: shape if name == "shape" else scale, self.drop)
+
+    def rarity(self, value: float) -> float:
+        """−log of the share of these that exceed `value`."""
+        return float(shrink(self.shape, (value - self.u) / self.fit.scale))
+
+    def positions(self) -> tuple[Array, Array]:
+        """The excesses, falling, and the share of them beyond each."""
+        return self.fit.y[::-1], np.arange(1, self.count + 1) / (self.count + 1)
+
+    def probabilities(self) -> tuple[Array, Array]:
+        """Fitted and observed."""
+        y, shares = self.positions()
+        return GPD.cdf(y, self.shape, self.fit.scale), 1 - shares
 
     def beyond(self, measure: Measure, log_rarity: float) -> Quantity:
         """The level that one in exp(`log_rarity`) of these exceeds, or the mean beyond it."""
@@ -123,7 +153,7 @@ class Excesses:
             return self.u + measure(shape, scale, log_rarity)
 
         if not self.guarded:
-            return self.parameter(function)
+            return self.fit.quantity(function, self.drop)
         fit, chance, (own, second) = self.fit, self.count / self.total * math.exp(-log_rarity), self._guards
         se = profile.standard_error(fit, function) if fit.shape > IRREGULAR else None
         found = intervals.between(Quantity(float(function(fit.shape, fit.scale)), se=se), *own.range(measure, chance))

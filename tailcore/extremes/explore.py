@@ -13,13 +13,17 @@ from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity
 from tailcore._common.threads import spread
+from tailcore.distributions.extreme_fit import Columns
 from tailcore.distributions.gpd import Gpd
-from tailcore.distributions.laws import GPD, IRREGULAR, growth
+from tailcore.distributions.laws import IRREGULAR, growth
 from tailcore.distributions.pareto_kernels import gpd_path
 from tailcore.extremes import rules, series
-from tailcore.extremes.excesses import level_excess
+from tailcore.extremes.covariates import Covariates
+from tailcore.extremes.excesses import Excesses, level_excess
 from tailcore.extremes.levels import ReturnCurve
-from tailcore.extremes.peaks import FEWEST, PeaksOverThreshold, peaks_over_threshold
+from tailcore.extremes.peak_models import Modelled, Survival
+from tailcore.extremes.peaks import PeaksOverThreshold, peaks_over_threshold
+from tailcore.extremes.threshold_choice import FEWEST
 
 _DRAWN = 100  # peaks at each threshold
 _MOST_FOLLOWED = 50_000  # exceedances, up to which the slider shows an interval
@@ -67,7 +71,24 @@ def threshold_grid(x: Array) -> Array:
     return np.unique([round(u, d) for u, d in zip(grid.tolist(), digits.tolist(), strict=True)])
 
 
-def threshold_path(x: Array, thresholds: Array, run_length: int) -> ThresholdPath:
+def _capped_path(x: Array, thresholds: Array, capped: Array) -> ThresholdPath:
+    rows = []
+    for u in thresholds.tolist():
+        with suppress(TailcoreError):
+            fit = Modelled.of(x, np.flatnonzero(x > u), u, capped, Covariates({}, {}), {}, 0.95)
+            (y, shares), drawn = fit.positions(), np.full((2, _DRAWN), np.nan)
+            at = thin(y.size, _DRAWN - 1)[::-1]
+            drawn[:, : at.size] = u + y[at], -np.log(shares[at])
+            rows.append((u, fit.share, fit.count, fit.shape, fit.fit.parameters[1], *drawn))
+    if not rows:
+        return threshold_path(x, thresholds, 0).take(np.arange(0))
+    return ThresholdPath(*map(np.array, zip(*rows, strict=True)))
+
+
+def threshold_path(x: Array, thresholds: Array, run_length: int, capped: Array | None = None) -> ThresholdPath:
+    """Of fits without covariates."""
+    if capped is not None:
+        return _capped_path(x, thresholds, capped)
     rising = np.sort(x)
 
     def fit(u: float) -> ThresholdPath:
@@ -96,18 +117,22 @@ def threshold_path(x: Array, thresholds: Array, run_length: int) -> ThresholdPat
 
 def path_of(result: PeaksOverThreshold, run_length: int) -> ThresholdPath:
     """On the grid, which does not depend on the result's own threshold."""
-    return threshold_path(result._tail.x, threshold_grid(result._tail.x), run_length)
+    return threshold_path(result._tail.x, threshold_grid(result._tail.x), run_length, result._tail.capped)
 
 
 def including_own(path: ThresholdPath, result: PeaksOverThreshold, run_length: int) -> ThresholdPath:
     if result._tail.u not in path.thresholds:
-        path = ThresholdPath.joined([path, threshold_path(result._tail.x, np.array([result._tail.u]), run_length)])
+        path = ThresholdPath.joined(
+            [path, threshold_path(result._tail.x, np.array([result._tail.u]), run_length, result._tail.capped)]
+        )
     return path.take(np.argsort(path.thresholds))
 
 
 def limits_along(result: PeaksOverThreshold, path: ThresholdPath, p: float) -> dict[float, Quantity]:
     """The p-quantile at each threshold, in the data's own sign. One design effect serves for them all."""
     tail, found = result._tail, {}
+    if not isinstance(tail.values, Excesses):
+        return {}
     rising, effect, chance = np.sort(tail.x), serial.tail_effect(tail.x, 0.05), 1 - tail.flip.level(p)
     for u, share in zip(path.thresholds.tolist(), path.shares.tolist(), strict=True):
         if chance < share <= _MOST_FOLLOWED / rising.size:
@@ -137,13 +162,17 @@ def sweep(result: PeaksOverThreshold, path: ThresholdPath) -> Sweep:
     path = path.take(np.flatnonzero(np.isfinite(path.quantiles(p)))[:: flip.sign])
     ranks = thin(min(n, int(1.2 * n * path.shares.max())), 400)
     shares = np.geomspace(path.shares, min(0.3 / n, (1 - p) / 2), 50, axis=1)
+    x, beyond = np.sort(result._tail.x)[::-1], np.arange(1, n + 1) / (n + 1)
+    if result._tail.capped is not None:
+        x, beyond = Survival.of(result._tail.x, result._tail.capped).positions(-np.inf)
+    ranks = ranks[ranks < x.size]
     return Sweep(
         flip.values(path.thresholds),
         path.counts,
         path.shapes,
         flip.values(path.quantiles(p)),
         1 - p,
-        Points(flip.values(np.sort(result._tail.x)[::-1][ranks]), (ranks + 1) / (n + 1)),
+        Points(flip.values(x[ranks]), beyond[ranks]),
         Points(flip.values(path.levels(np.log(path.shares[:, None] / shares))), shares),
         Points(flip.values(path.levels(path.hazards)), flip.values(path.sample)),
     )
@@ -187,8 +216,8 @@ def mean_excess(x: Array, thresholds: Array | None = None) -> Curve:
 
 
 def hill(result: PeaksOverThreshold) -> Curve:
-    """Hill's shape against the number of largest values; empty without a dozen positive ones."""
-    x = result._tail.x
+    """Hill's shape against the number of largest values; empty without a dozen positive ones, or with caps."""
+    x = result._tail.x[: 0 if result.censored else None]
     logs = np.log(np.sort(x[x > 0])[::-1])
     k = np.unique(np.geomspace(5, logs.size - 1, 300).astype(int)) if logs.size >= 12 else np.arange(0)
     estimate = np.cumsum(logs)[k - 1] / k - logs[k]
@@ -197,18 +226,18 @@ def hill(result: PeaksOverThreshold) -> Curve:
 
 def probabilities(result: PeaksOverThreshold) -> Points:
     """The fitted and the observed probability of each peak."""
-    fit = result._tail.peaks.fit
-    ranks = fit.y.size - 1 - thin(fit.y.size)
-    return Points(GPD.cdf(fit.y[ranks], fit.shape, fit.scale), (ranks + 1) / (fit.y.size + 1))
+    fitted, observed = result._tail.peaks.probabilities()
+    return Points(fitted[thin(fitted.size)], observed[thin(fitted.size)])
 
 
-def return_curve(result: PeaksOverThreshold) -> ReturnCurve:
-    tail, y = result._tail, result._tail.peaks.fit.y[::-1]
-    rarities = np.geomspace(1, max([10 * y.size, *(tail.rate * level.period for level in result.return_levels)]), 40)
-    rate, ranks = tail.rate or y.size / result.n, thin(y.size)
+def return_curve(result: PeaksOverThreshold, at: Columns | None = None, count: int = 40) -> ReturnCurve:
+    tail = result._tail.moved(at) if at else result._tail
+    (y, shares), longest = tail.peaks.positions(), [tail.rate * level.period for level in result.return_levels]
+    rarities = np.geomspace(1 + isinstance(tail.peaks, Modelled), max([10 * tail.peaks.count, *longest]), count)
+    rate, ranks = tail.rate or tail.peaks.share, thin(y.size, 600 if at is None else 150)
     return ReturnCurve(
         Curve.of(rarities / rate, [tail.level(np.log(rarity)) for rarity in rarities]),
-        Points((y.size + 1) / (ranks + 1) / rate, tail.flip.values(tail.u + y[ranks])),
+        Points(1 / shares[ranks] / rate, tail.flip.values(tail.u + y[ranks])),
         "year" if tail.rate else "value",
     )
 

@@ -1,13 +1,14 @@
 """What the threshold and block-maxima results share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from tailcore._common import checks
 from tailcore._common.curve import Curve, Points
 from tailcore._common.result import Quantity
+from tailcore._common.text import percent
 from tailcore.distributions.laws import IRREGULAR
 
 _RAREST = 35  # a chance below exp(−35) is given as 0
@@ -27,6 +28,54 @@ class ReturnCurve:
     fitted: Curve
     observed: Points
     unit: str
+
+
+@dataclass(frozen=True)
+class Rarity:
+    """How rare a value is. It has no `return_period` where its chance is 0, or the values per year are unknown."""
+
+    value: float
+    probability: Quantity
+    return_period: Quantity | None
+
+
+def rarities(
+    level: Any,
+    chance: Callable[[float], Quantity],
+    per_year: float | None,
+    events: Callable[..., Quantity] | None = None,
+) -> tuple[Rarity, ...]:
+    """`events` gives the chance that sets the period, where that is another."""
+    found = []
+    for value in (checks.number("A level", each, -1e100, 1e100) for each in checks.several("level", level)):
+        own = chance(value)
+        q = events(value) if events else own
+        once = [
+            1 / (per_year * x) if per_year and x and per_year * x > 1e-300 else None
+            for x in (q.estimate, q.upper, q.lower)
+        ]
+        found.append(Rarity(value, own, None if once[0] is None else Quantity(once[0], once[1], once[2])))
+    return tuple(found)
+
+
+def rarity_rows(levels: Sequence[Rarity], unit: str) -> list[tuple[str, Quantity | None]]:
+    return [
+        row
+        for each in levels
+        for row in (
+            (f"chance of passing {each.value:.10g}", each.probability),
+            (f"return period of {each.value:.10g}, in {unit}s", each.return_period),
+        )
+    ]
+
+
+def life_of(design_life: Any, design_risk: Any) -> tuple[int | None, float]:
+    life = None if design_life is None else checks.integer("design_life", design_life, 1, 1000)
+    return life, checks.probability("design_risk", design_risk)
+
+
+def life_name(life: int | None, risk: float, unit: str = "year") -> str:
+    return f"level with a {percent(risk)} chance in {life} {unit}s"
 
 
 def periods(value: Any) -> list[float]:

@@ -1,8 +1,10 @@
 """`peaks_over_threshold`: quantiles and return levels from a GPD over a threshold."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,16 +13,28 @@ from numpy.typing import ArrayLike
 from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.grouping import by_group
 from tailcore._common.result import Level, Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import percentile
 from tailcore.distributions.gpd import Gpd
-from tailcore.extremes import fit_test, rules, series
-from tailcore.extremes.levels import ReturnLevel, periods, shape_notes
+from tailcore.extremes import fit_test, series, threshold_choice
+from tailcore.extremes.covariates import FOUND, Slope, rank_trend, slope_rows, slopes_of, slopes_p, trend_note
+from tailcore.extremes.excesses import Excesses
+from tailcore.extremes.levels import (
+    Rarity,
+    ReturnLevel,
+    life_name,
+    life_of,
+    periods,
+    rarities,
+    rarity_rows,
+    shape_notes,
+)
+from tailcore.extremes.peak_models import SEASON, Modelled
+from tailcore.extremes.peak_rows import Rows
 from tailcore.extremes.tail import NEEDS_RATE, Tail
-
-FEWEST = 5
-RULES = ("auto", "eqd", "reiss-thomas")
+from tailcore.extremes.threshold_choice import FEWEST
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -28,6 +42,10 @@ class PeaksOverThreshold(Result):
     """`clusters` is the number of peaks, to which the shape, scale, test and return levels belong. Quantiles and
     shortfalls come from all the exceedances. A shortfall that does not exist is None. `design_effect` is the factor
     by which dependence between neighbouring rows raises the variance.
+
+    With covariates, the scale and the levels are those `at` their stated values, and `trend_p` tests the `slopes` by
+    their likelihood ratio. Without any, `time_trend_p` tests the sizes of dated peaks for a trend, by ranks. A yearly
+    cycle's slopes come last; the scale is then the year's geometric mean. `censored` counts the capped values.
     """
 
     threshold: float
@@ -41,6 +59,16 @@ class PeaksOverThreshold(Result):
     quantiles: tuple[Level, ...]
     expected_shortfall: tuple[Level | None, ...]
     return_levels: tuple[ReturnLevel, ...]
+    levels: tuple[Rarity, ...]
+    design_life_level: Quantity | None
+    design_life: int | None
+    design_risk: float
+    slopes: dict[str, tuple[Slope, ...]]
+    at: dict[str, float]
+    seasonal: bool
+    trend_p: float | None
+    time_trend_p: float | None
+    censored: int
     per_year: float | None
     run_length: int
     extremal_index: float
@@ -52,15 +80,27 @@ class PeaksOverThreshold(Result):
     replicates: int
     seed: int
     _tail: Tail
+    _rows: Rows
+    _headline: tuple[str, Quantity]
+
+    @property
+    def headline(self) -> tuple[str, Quantity]:
+        """The first quantile; or the longest return period, where only periods were asked for."""
+        return self._headline
 
     def to_frame(self) -> pd.DataFrame:
         return quantity_frame(
             [
                 *_named(self.quantiles, self.expected_shortfall, self.return_levels),
+                (life_name(self.design_life, self.design_risk), self.design_life_level),
+                *rarity_rows(self.levels, "year"),
                 ("shape ξ", self.shape),
                 ("scale σ", self.scale),
+                *slope_rows(self.slopes),
+                ("p-value of the slopes", self.trend_p),
                 ("threshold", self.threshold),
                 ("exceedances", self.exceedances),
+                ("capped values", self.censored or None),
                 ("clusters", self.clusters if self.run_length else None),
                 ("values per year", self.per_year),
                 ("extremal index", self.extremal_index),
@@ -80,6 +120,7 @@ class PeaksOverThreshold(Result):
         return self._tail.chance(checks.number("value", value, -1e100, 1e100))
 
 
+@by_group
 def peaks_over_threshold(
     values: ArrayLike,
     threshold: float | str = "auto",
@@ -87,6 +128,14 @@ def peaks_over_threshold(
     *,
     tail: str = "upper",
     dates: ArrayLike | None = None,
+    censored: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    covariates: Any = None,
+    seasonal: bool = False,
+    at: Mapping[str, Any] | None = None,
+    level: float | Sequence[float] | None = None,
+    design_life: int | None = None,
+    design_risk: float = 0.1,
     per_year: float | None = None,
     return_period: float | Sequence[float] | None = None,
     run_length: int = 0,
@@ -110,6 +159,17 @@ def peaks_over_threshold(
         Large values or small ones.
     dates, per_year : array-like, float
         Either gives the number of values in a year, which return levels need. Dates also set the order.
+    censored, counts : array-like
+        `censored` is true where the true value lies above the recorded one, as for a capped claim, and −1 below.
+        `counts` says how many values each row stands for.
+    covariates, seasonal : table or array-like, bool
+        The log of the scale is linear in these, and in a yearly cycle. Dates count in years.
+    at : mapping of name to value
+        Where the covariates stand for the answers. By default at the last row.
+    level : float or sequence of float
+        Values whose chance and return period are wanted.
+    design_life, design_risk : int, float
+        Also give the level that has this chance of being passed in so many years after `at`.
     return_period : float or sequence of float
         In years. By default 10 and 100, where the rate is known.
     run_length : int
@@ -119,6 +179,8 @@ def peaks_over_threshold(
         in, rounding and serial dependence. The model interval is the plain profile likelihood's.
     replicates, seed : int
         Of the Anderson-Darling test's bootstrap. The seed also drives EQD.
+    groups : array-like
+        Each row's station or grade. The result is then a `Grouped`, with one analysis for each.
 
     Returns
     -------
@@ -140,54 +202,55 @@ def peaks_over_threshold(
     """
     notes: list[str] = []
     flip = Flip.onto("upper", tail)
-    x, when = series.in_time_order(values, dates, notes)
-    x = flip.values(x)
-    levels, years = [checks.probability("p", level) for level in checks.several("p", p)], periods(return_period)
+    rows = Rows.of(values, dates, censored, counts, covariates, per_year, flip, notes)
+    x, per_year, (life, risk) = rows.x, rows.per_year, life_of(design_life, design_risk)
+    levels, years = [checks.probability("p", each) for each in checks.several("p", p)], periods(return_period)
     run_length = checks.integer("run_length", run_length, 0, 10**7)
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
     replicates, guarded = checks.replicates(replicates), intervals.kind(interval) == intervals.GUARDED
-    checks.enough(x.size, FEWEST, "a tail fit")
-    if per_year is not None:
-        per_year = checks.number("per_year", per_year, 1e-9, 1e12)
-    elif when is not None:
-        per_year = series.values_per_year(when, series.every_date(values, dates), notes)
-    elif years:
+    if years and per_year is None:
         raise TailcoreError(NEEDS_RATE)
 
     if isinstance(threshold, str) and threshold == "auto":
         values_needed = x.size * max([0.01, *(1 - flip.level(q) for q in levels)])
         peaks_needed = x.size / (min(years) * per_year) if years and per_year else 0
-        u = _default(x, values_needed, peaks_needed, run_length, replicates, seed, notes)
+        u = threshold_choice.automatic(x, values_needed, peaks_needed, run_length, replicates, seed, notes)
     else:
-        u = _threshold(x, threshold, flip, seed, notes)
+        u = threshold_choice.given(x, threshold, flip, seed, notes)
     if isinstance(threshold, str) and not guarded:
         notes.append("The model intervals do not allow for the choice of the threshold.")
     exceedances, peaks = int((x > u).sum()), series.cluster_peaks(x, u, run_length)
+    rows.check(u, run_length)
     _check_peaks(x, u, peaks, flip, notes)
-    model = Tail.of(x, u, run_length, per_year or 0, flip, confidence, guarded)
-    fit, share = model.peaks.fit, model.share
+    at, periods_first = rows.covariates.reference(at, notes), bool(years and not levels)
+    whole = rows.with_season() if seasonal else rows
+    model = Tail.of(whole, u, run_length, at | dict.fromkeys(SEASON, 0.0), flip, confidence, guarded)
+    fit, share = model.peaks, model.share
     notes += shape_notes(fit.shape, guarded)
 
     levels = levels or [flip.level(1 - rare) for rare in [10.0**-k for k in range(2, 10) if 10.0**-k < share][:2]]
     years = years or [period for period in (10.0, 100.0) if period * model.rate > 1]
     quantiles, return_levels = tuple(map(model.quantile, levels)), tuple(map(model.return_level, years))
     shortfalls = tuple(map(model.shortfall, levels))
-    rarities = [1 / (x.size * (1 - flip.level(q))) for q in levels] + [t * model.rate / peaks.size for t in years]
-    if max(rarities) > 10:
+    life_level = model.life_level(life, risk, rows.covariates.life(at, np.arange(1, life + 1), notes)) if life else None
+    reach = [1 / (x.size * (1 - flip.level(q))) for q in levels] + [t * model.rate / peaks.size for t in years]
+    if max(reach) > 10:
         notes.append("A level asked for is over ten times rarer than anything in the record: it is an extrapolation.")
     notes += intervals.impossible_notes(flip.values(x), _named(quantiles, (), return_levels))
     if guarded:
-        means = [("expected shortfall", q) for q in shortfalls if q]
+        means: list[tuple[str, Quantity]] = [("expected shortfall", q) for q in shortfalls if q]
+        means += [("design-life level", life_level)] if life_level else []
         notes += intervals.open_notes(_named(quantiles, (), return_levels) + means)
 
     index = series.extremal_index(x, u)
-    if index < 0.7 and not run_length and exceedances >= 30 and not serial.is_sorted(x):
+    if index < 0.7 and not run_length and exceedances >= 30 and not (rows.counted or serial.is_sorted(x)):
         notes.append(
             f"The exceedances cluster in the order given (extremal index {index:.2f}). If that is time order, set a "
             "run length, so that return levels count each cluster once."
         )
     notes += serial.dependence_note(model.values.effect, guarded)
-    statistic, p_value = fit_test.goodness_of_fit(fit, replicates, seed)
+    statistic, p_value = _tested(model, replicates, seed)
+    time_p = _trend(rows, model, run_length, notes)
     if p_value is not None and p_value < 0.05:
         notes.append(f"The Anderson-Darling test rejects the fit (p = {p_value:.3f}). Try a more extreme threshold.")
     return PeaksOverThreshold(
@@ -196,12 +259,22 @@ def peaks_over_threshold(
         n=x.size,
         exceedances=exceedances,
         clusters=peaks.size,
-        shape=model.peaks.parameter(lambda shape, scale: shape),
-        scale=model.peaks.parameter(lambda shape, scale: scale),
+        shape=fit.parameter("shape"),
+        scale=fit.parameter("scale"),
         log_likelihood=fit.log_likelihood,
         quantiles=quantiles,
         expected_shortfall=shortfalls,
         return_levels=return_levels,
+        levels=rarities(level, model.chance, per_year, _once(model, run_length)),
+        design_life_level=life_level,
+        design_life=life,
+        design_risk=risk,
+        slopes={"log_scale": slopes_of(fit.fit, fit.drop)["log_scale"]},
+        at=at,
+        seasonal=bool(seasonal),
+        trend_p=slopes_p(fit.fit),
+        time_trend_p=time_p,
+        censored=0 if rows.capped is None else int(rows.capped.sum()),
         per_year=per_year,
         run_length=run_length,
         extremal_index=index,
@@ -214,7 +287,16 @@ def peaks_over_threshold(
         seed=seed,
         notes=tuple(notes),
         _tail=model,
+        _rows=rows,
+        _headline=_named((), (), [max(return_levels, key=lambda q: q.period)])[0]
+        if periods_first
+        else _named(quantiles, (), ())[0],
     )
+
+
+def _once(model: Tail, run_length: int) -> Callable[[float], Quantity] | None:
+    """With a run length, a return period counts each cluster once, as the return levels do."""
+    return partial(model.chance, clusters=True) if run_length else None
 
 
 def both_kinds(result: PeaksOverThreshold, p: float) -> tuple[Quantity, Quantity]:
@@ -232,31 +314,35 @@ def _named(
     ]
 
 
-def _default(
-    x: Array, values_needed: float, peaks_needed: float, run_length: int, replicates: int, seed: int, notes: list[str]
-) -> float:
-    """The first of the preferred thresholds that the test of fit passes, and that the levels asked for lie beyond."""
-    first = None
-    for u in (preferred := rules.preferences(np.sort(x), max(values_needed, peaks_needed), seed)):
-        peaks = series.cluster_peaks(x, u, run_length)
-        if peaks.size >= FEWEST and peaks.size > peaks_needed and np.unique(peaks).size >= 3:
-            first = u if first is None else first
-            with suppress(TailcoreError):
-                if fit_test.passes(Gpd.fit(peaks - u), replicates, seed):
-                    notes.append("EQD chose the threshold, among those in the tail that pass the test of fit.")
-                    return u
-    notes.append("No threshold passes the test of fit, so EQD alone chose one.")
-    return first if first is not None else preferred[0] if preferred else rules.eqd(np.sort(x), seed).best
+def _trend(rows: Rows, model: Tail, run_length: int, notes: list[str]) -> float | None:
+    """Tests the sizes of dated peaks for a trend, and says where their rate is not steady either."""
+    if isinstance(peaks := model.peaks, Modelled) and peaks.rate and peaks.rate is not peaks.season_rate:
+        if peaks.rate.p < 0.01 and not peaks.season_rate:
+            notes.append(
+                f"How often the threshold is passed changes with the covariates too (p = {peaks.rate.p:.2g}). The "
+                f"estimates keep the overall rate; {'their guarded' if peaks.guarded else 'no model'} interval allows "
+                "for that."
+            )
+        return None
+    at = series.peak_rows(rows.x, model.u, run_length)
+    if rows.when is None or at.size < 10 or rows.when[at[0]] == rows.when[at[-1]] or serial.is_sorted(rows.x):
+        return None
+    rho, p = rank_trend(peaks.y if isinstance(peaks, Modelled) else rows.x[at])
+    if p < FOUND:
+        notes.append(trend_note("sizes of the exceedances", rho, p))
+    elif abs(late := (np.mean(at) / rows.x.size - 0.5) * math.sqrt(12 * at.size / peaks.effect)) > 2.6:
+        notes.append(
+            f"There is a trend in how often the threshold is passed: it {'rises' if late > 0 else 'falls'} over time. "
+            "The levels are an average over the past."
+        )
+    return p
 
 
-def _threshold(x: Array, threshold: float | str, flip: Flip, seed: int, notes: list[str]) -> float:
-    if not isinstance(threshold, str):
-        return float(flip.values(checks.number("threshold", threshold, -1e100, 1e100)))
-    if threshold not in RULES:
-        raise TailcoreError(f"threshold must be a number, auto, eqd or reiss-thomas; not {threshold!r:.40}.")
-    searched = f" among the {rules.MOST_SEARCHED:,} most extreme values" if x.size > rules.MOST_SEARCHED else ""
-    notes.append(f"{'EQD' if threshold == 'eqd' else 'The Reiss-Thomas rule'} chose the threshold{searched}.")
-    return (rules.eqd(np.sort(x), seed) if threshold == "eqd" else rules.reiss_thomas(np.sort(x))).best
+def _tested(model: Tail, replicates: int, seed: int) -> tuple[float | None, float | None]:
+    """The test of fit. It takes the excesses over their own scales, and cannot take caps."""
+    if isinstance(peaks := model.peaks, Excesses):
+        return fit_test.goodness_of_fit(peaks.fit, replicates, seed)
+    return (None, None) if peaks.capped.any() else fit_test.goodness_of_fit(Gpd.fit(peaks.y), replicates, seed)
 
 
 def _check_peaks(x: Array, u: float, peaks: Array, flip: Flip, notes: list[str]) -> None:

@@ -1,6 +1,7 @@
 """`threshold_posterior`: extreme quantiles that allow for not knowing the threshold."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,13 +12,16 @@ from scipy.special import bdtr
 from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.intervals import Q
 from tailcore._common.limits import MAX_DRAWS
 from tailcore._common.result import Level, Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
 from tailcore._common.text import percentile, show
 from tailcore._common.ties import untied
+from tailcore.extremes import series
 from tailcore.extremes.centres import Parametric
 from tailcore.extremes.excesses import SecondOpinion, level_excess
+from tailcore.extremes.levels import Rarity, chance_of, rarities, rarity_rows
 from tailcore.extremes.lindsey import Lindsey
 from tailcore.extremes.mixture import Draws, Mixture
 
@@ -51,6 +55,8 @@ class ThresholdPosterior(Result):
     shape: Quantity
     scale: Quantity
     quantiles: tuple[Level, ...]
+    levels: tuple[Rarity, ...]
+    per_year: float | None
     tail: str
     centre: str
     degree: int
@@ -67,14 +73,23 @@ class ThresholdPosterior(Result):
 
     def to_frame(self) -> pd.DataFrame:
         rows = [("threshold u", self.threshold), ("shape ξ", self.shape), ("scale σ", self.scale)]
-        frame = quantity_frame([*((percentile(q.p), q) for q in self.quantiles), *rows])
+        frame = quantity_frame(
+            [*((percentile(q.p), q) for q in self.quantiles), *rarity_rows(self.levels, "year"), *rows]
+        )
         return frame.rename(columns={"se": "Monte Carlo error"})
+
+    def exceedance_probability(self, value: float) -> Quantity:
+        """The chance that one value lies beyond `value`, in this tail, with its interval."""
+        return _chance(self, checks.number("value", value, -1e100, 1e100))
 
 
 def threshold_posterior(
     values: ArrayLike,
     p: float | Sequence[float] | None = None,
     *,
+    dates: ArrayLike | None = None,
+    level: float | Sequence[float] | None = None,
+    per_year: float | None = None,
     centre: str = "semiparametric",
     degree: int = 3,
     tail: str = "upper",
@@ -93,6 +108,10 @@ def threshold_posterior(
         The sample. Missing values are left out, with a note.
     p : float or sequence of float
         Levels P(X ≤ q). By default 0.99, 0.999 and 0.9999, mirrored in the lower tail.
+    level : float or sequence of float
+        Values whose chance and return period are wanted.
+    dates, per_year : array-like, float
+        Either gives the number of values in a year, which a return period needs.
     centre : {"semiparametric", "normal", "lognormal", "weibull"}
         The model of the other values.
     degree : int
@@ -131,7 +150,9 @@ def threshold_posterior(
     """
     notes: list[str] = []
     flip = Flip.onto("upper", tail)
-    x = np.sort(rows := flip.values(checks.sample(values, notes)))
+    x = checks.column("values", values)
+    used = series.in_time_order(x, when := series.dates_of(None, dates, x.size), notes)
+    x = np.sort(rows := flip.values(x[used]))
     guarded = intervals.kind(interval) == intervals.GUARDED
     levels = [checks.probability("p", q) for q in checks.several("p", p)] or [
         flip.level(q) for q in (0.99, 0.999, 0.9999)
@@ -162,10 +183,10 @@ def threshold_posterior(
     found = unit * np.clip(sample.quantiles(upper, np.arange(sample.weights.size)), -1e150, 1e150)
     effective = float(1 / np.sum(sample.weights**2))
     notes += _doubts(sample, x, effective, {} if guarded else dict(zip(levels, upper, strict=True)))
-    for at, level, q in zip(levels, upper, found.T, strict=True):
-        if x.size * (1 - level) >= 5:
+    for at, below, q in zip(levels, upper, found.T, strict=True):
+        if x.size * (1 - below) >= 5:
             counts = x.size - np.searchsorted(unit * x, np.quantile(q[sample.even(400)], [0.025, 0.975]))
-            if bdtr(counts[0], x.size, 1 - level) < 0.025 or bdtr(counts[1], x.size, 1 - level) > 0.985:
+            if bdtr(counts[0], x.size, 1 - below) < 0.025 or bdtr(counts[1], x.size, 1 - below) > 0.985:
                 notes.append(f"The model misfits: the data's own {percentile(at)} lies far from the estimate.")
     effect = serial.tail_effect(rows, n ** (-1 / 3))
     notes += serial.dependence_note(effect, guarded)
@@ -174,6 +195,8 @@ def threshold_posterior(
         shape=summary(sample.shape),
         scale=summary(unit * sample.scale),
         quantiles=tuple(Level(**vars(flip.quantity(summary(q))), p=at) for at, q in zip(levels, found.T, strict=True)),
+        levels=(),
+        per_year=series.per_year_of(per_year, when if checks.several("level", level) else None, used, notes),
         tail=tail,
         centre=centre,
         degree=degree,
@@ -192,22 +215,55 @@ def threshold_posterior(
     result = with_guard(result) if guarded else result
     named = [(percentile(q.p), q) for q in result.quantiles]
     notes += intervals.impossible_notes(flip.values(rows), named) + intervals.open_notes(named)
-    return replace(result, notes=tuple(notes))
+    return replace(result, levels=rarities(level, result.exceedance_probability, result.per_year), notes=tuple(notes))
 
 
-def with_guard(result: ThresholdPosterior) -> ThresholdPosterior:
-    """From a result with the model intervals. Each quantile's is joined with one from the largest values alone."""
+def _guard(result: ThresholdPosterior) -> Callable[[Q, float], Q]:
+    """Joins the model interval of the level with some chance, in the upper tail, with one from the largest values."""
     working, effect, n = result._working, result.design_effect, result.n
-    x, flip, sample = working.unit * working.x, working.flip, working.draws
+    x, sample = working.unit * working.x, working.draws
     second = SecondOpinion(x, int(min(n ** (2 / 3), x.size / 2)), n, result.confidence, effect, alone=True)
 
-    def guarded(level: Level) -> Level:
-        chance, q = 1 - flip.level(level.p), flip.quantity(level)
+    def guarded(q: Q, chance: float) -> Q:
         others = second.limits(level_excess, chance)
         # The centre's fit is taken as exact, so there the ranks must stand alone.
         if sample.weights[sample.share * (1 - working.atom) < chance].sum() > 0.1 and n * chance >= 5:
             others.append(intervals.rank_limits(x, 1 - chance, (1 - result.confidence) / 2, effect, n))
-        return flip.quantity(intervals.joined(intervals.widened(q, effect, float(np.median(x))), *others))
+        return intervals.joined(intervals.widened(q, effect, float(np.median(x))), *others)
+
+    return guarded
+
+
+def _chance(result: ThresholdPosterior, value: float) -> Quantity:
+    """Inverts the posterior's quantiles, so that a percentile and its chance agree."""
+    from scipy import optimize
+
+    working, miss, guard = result._working, (1 - result.confidence) / 2, _guard(result)
+    value, rows = working.flip.values(value), working.draws.even(2000)
+
+    def chance(rarity: float) -> float:
+        return (1 - working.atom) * math.exp(-rarity)
+
+    def level(rarity: float) -> Quantity:
+        found = working.draws.quantiles(np.array([-math.expm1(-rarity)]), rows).clip(-1e150, 1e150)
+        return Quantity(*np.quantile(working.unit * found, [0.5, miss, 1 - miss]).tolist())
+
+    least, most = 1e-3, 30
+    if value <= level(least).estimate or value >= level(most).estimate:
+        rarity = least if value <= level(least).estimate else math.inf
+    else:
+        rarity = optimize.brentq(lambda at: level(at).estimate - value, least, most, xtol=1e-8)
+    if result.interval == intervals.GUARDED:
+        return chance_of(value, rarity, lambda at: guard(level(min(at, most)), chance(at)), chance, least)
+    return chance_of(value, rarity, lambda at: level(min(at, most)), chance, least)
+
+
+def with_guard(result: ThresholdPosterior) -> ThresholdPosterior:
+    """From a result with the model intervals."""
+    flip, effect, guard = result._working.flip, result.design_effect, _guard(result)
+
+    def guarded(level: Level) -> Level:
+        return flip.quantity(guard(flip.quantity(level), 1 - flip.level(level.p)))
 
     return replace(
         result,

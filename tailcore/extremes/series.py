@@ -34,27 +34,34 @@ def as_dates(dates: Any) -> Array:
         raise TailcoreError(f"dates must be dates, years or text such as 1990-12-31 ({error}).") from None
 
 
-def in_time_order(values: Any, dates: Any, notes: list[str]) -> tuple[Array, Array | None]:
-    """Finite values and their dates, oldest first. Rows that share a date all stay, in their order.
+def in_years(when: Array) -> Array:
+    """1 January 1990 is 1990.0."""
+    year = when.astype("datetime64[Y]")
+    start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
+    return np.asarray(1970 + year.astype(float) + (when - start) / (end - start))
 
-    Without `dates`, those of a pandas index are used.
-    """
+
+def dates_of(values: Any, dates: Any, size: int) -> Array | None:
+    """Without `dates`, those of a pandas index are used."""
     if dates is None and isinstance(getattr(values, "index", None), pd.DatetimeIndex | pd.PeriodIndex):
         dates = values.index
-    if dates is None:
-        return checks.sample(values, notes), None
-    x, when = checks.column("values", values), as_dates(dates)
-    if when.shape != x.shape:
-        raise TailcoreError(f"dates must hold one date for each of the {x.size:,} values, not {when.size:,}.")
-    keep = checks.present(np.where(np.isnat(when), np.nan, x), notes)
-    order = np.argsort(when[keep], kind="stable")
-    return x[keep][order], when[keep][order]
+    if dates is not None and (dates := as_dates(dates)).shape != (size,):
+        raise TailcoreError(f"dates must hold one date for each of the {size:,} values, not {dates.size:,}.")
+    found: Array | None = dates
+    return found
 
 
-def every_date(values: Any, dates: Any) -> Array:
-    """Those of the rows with no value too."""
-    when = as_dates(values.index if dates is None else dates)
-    return np.sort(when[~np.isnat(when)])
+def in_time_order(x: Array, when: Array | None, notes: list[str]) -> Array:
+    """The rows that have a value and a date, oldest first. Those that share a date keep their order."""
+    rows = np.flatnonzero(checks.present(x if when is None else np.where(np.isnat(when), np.nan, x), notes))
+    return rows if when is None else rows[np.argsort(when[rows], kind="stable")]
+
+
+def per_year_of(per_year: Any, when: Array | None, rows: Array, notes: list[str]) -> float | None:
+    """The rate that is typed, or else that of the dates. `rows` are those in use, in time order."""
+    if per_year is not None:
+        return checks.number("per_year", per_year, 1e-9, 1e12)
+    return None if when is None else values_per_year(when[rows], np.sort(when[~np.isnat(when)]), notes)
 
 
 def _usual_step(dates: Array) -> float:

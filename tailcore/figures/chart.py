@@ -100,6 +100,7 @@ class Chart:
     position: int = 0  # where the slider stands
     height: int = 340
     large: bool = False  # lettering for a projector
+    clicks: bool = False  # a page listens for clicks on its points
     wide: bool = False  # takes a report's whole width
 
 

@@ -9,7 +9,7 @@ from tailcore.extremes.block_checks import Checks, Extremes
 from tailcore.extremes.explore import Sweep
 from tailcore.extremes.levels import ReturnCurve
 from tailcore.extremes.peaks import PeaksOverThreshold
-from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, curve_layers, histogram, moving
+from tailcore.figures.chart import COLOURS, GREY, PALETTE, RED, Axis, Chart, Layer, curve_layers, histogram, moving
 from tailcore.figures.live import LiveView
 
 POT = COLOURS["pot"]
@@ -125,8 +125,10 @@ def block_extremes(extremes: Extremes, unit: str, label: str) -> Chart:
         for points, name, colour, hollow in kinds
         if points.x.size
     ]
-    caption = "The fit assumes that there is no trend." + " Only the most extreme are all drawn." * extremes.thinned
-    return Chart("The extreme of each block", Axis(unit.title()), Axis(label), layers, caption)
+    caption = "Only the most extreme are all drawn." * extremes.thinned
+    return Chart(
+        "The extreme of each block", Axis("Block" if unit == "block" else "Year"), Axis(label), layers, caption
+    )
 
 
 def block_checks(checks: Checks, label: str) -> list[Chart]:
@@ -137,3 +139,14 @@ def block_checks(checks: Checks, label: str) -> list[Chart]:
         agreement("Quantile-quantile (QQ) plot", label, checks.quantiles),
         probabilities(checks.probabilities),
     ]
+
+
+def rival_fits(curves: dict[str, ReturnCurve], label: str) -> Chart:
+    first = next(iter(curves.values()))
+    lines = zip(curves.items(), PALETTE, strict=False)
+    layers = [Layer("line", own.fitted.x, own.fitted.estimate, name, colour) for (name, own), colour in lines]
+    layers.append(Layer("points", first.observed.x, first.observed.y, "Data", GREY))
+    caption = "Where the lines part, the choice of law decides the answer, and not the data."
+    return Chart(
+        "The fits side by side", Axis(f"Return period ({first.unit}s)", log=True), Axis(label), layers, caption
+    )

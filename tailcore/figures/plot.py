@@ -36,6 +36,8 @@ _TEMPLATE = {
     }
 }
 _PAGE = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "margin": {"l": 10, "r": 10, "t": 10, "b": 10}}
+# Streamlit would set these once the chart is mounted, but a busy browser can lose that, and every click with it.
+_CLICKS = {"clickmode": "event+select", "dragmode": "pan"}
 
 
 def literal(text: str) -> str:
@@ -61,7 +63,7 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
         "xaxis": _axis(chart.x, font, [trace["x"] for trace in traces]),
         "yaxis": _axis(chart.y, font, [trace["y"] for trace in traces]),
         "shapes": shapes,
-    }
+    } | (_CLICKS if chart.clicks else {})
     return go.Figure(traces, {**layout, **_PAGE, "height": chart.height - 40, "showlegend": False})
 
 
@@ -173,7 +175,5 @@ def _heatmap(chart: Heatmap) -> go.Figure:
     }
     axis = {"tickvals": list(range(size)), "ticktext": names, "showgrid": False, "fixedrange": True}
     axes = {"xaxis": {**axis, "range": [-0.5, size - 0.5]}, "yaxis": {**axis, "range": [size - 0.5, -0.5]}}
-    # Streamlit would set these once the chart is mounted, but a busy browser can lose that, and every click with it.
-    clicks = {"clickmode": "event+select", "dragmode": "pan"}
-    layout = {"template": _TEMPLATE, **axes, **_PAGE, **clicks, "height": 400, "showlegend": False}
+    layout = {"template": _TEMPLATE, **axes, **_PAGE, **_CLICKS, "height": 400, "showlegend": False}
     return go.Figure([cells, targets], layout)

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from tailcore._common import checks
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.grouping import by_group_notes, labelled
 from tailcore._common.result import Record, Result
 from tailcore._common.text import folded, plural, show
 from tailcore.lumber import basis, fit_tests
-from tailcore.lumber.specimens import labelled
 from tailcore.lumber.tolerance import k_factor, limit_rank
 
 PROPERTIES = ("strength", "stiffness", "density")
@@ -197,8 +197,7 @@ def strength_class(
         graded.append(group := _graded(names[int(code)], parts, needs, used))
         for doubt in _doubts(group, batches is not None):
             doubts[doubt].append(group.name)
-    for doubt, where in doubts.items():
-        notes.append(doubt if groups is None else f"Group{'s' * (len(where) > 1)} {', '.join(where)}: {doubt}")
+    notes += doubts if groups is None else by_group_notes(doubts)
     return StrengthClass(groups=tuple(graded), wood=wood, stiffness_unit=unit, factors=used, notes=tuple(notes))
 
 

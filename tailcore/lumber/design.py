@@ -12,17 +12,18 @@ from numpy.typing import ArrayLike
 from tailcore._common import checks, intervals
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.grouping import labelled
 from tailcore._common.progress import listening, report
 from tailcore._common.resampling import affordable
 from tailcore._common.result import Result
 from tailcore._common.text import folded, show
 from tailcore.censoring.observed import expanded
-from tailcore.extremes.series import as_dates
+from tailcore.extremes.series import dates_of, in_years
 from tailcore.lumber import comparisons
 from tailcore.lumber.claims import Claim, judge
 from tailcore.lumber.comparisons import Grouping
 from tailcore.lumber.group import LIMITS, METHODS, Group, Terms, review_group
-from tailcore.lumber.specimens import Specimens, labelled
+from tailcore.lumber.specimens import Specimens
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -159,7 +160,7 @@ def design_values(
 
     terms, years = (
         Terms(p, confidence, method, r, guarded, replicates, seed),
-        None if dates is None else _years(dates, checks.column("values", values).size),
+        None if (when := dates_of(None, dates, checks.column("values", values).size)) is None else in_years(when),
     )
     known = {folded(name): own for name, own in members.items()}
     if original is not None and folded(str(original)) not in known:
@@ -255,12 +256,6 @@ def _judged(
         notes.append(f"The claim cannot be tested: censored values hide how many pieces lie below {show(level)}.")
         return None
     return judge(group.n, specimens.below(level), claim, level, terms.p, terms.confidence)
-
-
-def _years(dates: Any, size: int) -> Array:
-    if (when := as_dates(dates)).shape != (size,):
-        raise TailcoreError(f"dates must hold one date for each of the {size:,} values, not {when.size:,}.")
-    return np.where(np.isnat(when), np.nan, 1970 + when.astype(np.int64) / (365.2425 * 86400))
 
 
 def _compared(group: Group, original: Specimens | None, years: Array | None, terms: Terms, notes: list[str]) -> Group:

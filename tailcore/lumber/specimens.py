@@ -1,18 +1,10 @@
 """The specimens of a review, sorted into their groups."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from tailcore._common import checks
 from tailcore._common.arrays import Array
-from tailcore._common.errors import TailcoreError
-from tailcore._common.limits import MAX_GROUPS
-from tailcore._common.text import natural
-
-ALL = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +37,3 @@ class Specimens:
 
     def below(self, value: float) -> int:
         return int(np.sum((self.x < value) | ((self.x == value) & (self.sides is not None and self.sides < 0))))
-
-
-def labelled(name: str, given: Any, size: int) -> tuple[Array, list[str]]:
-    """A code for each row, which is NaN where its label is missing, and each code's label."""
-    labels = np.full(size, ALL) if given is None else np.asarray(checks.as_pandas(given), object)
-    if labels.shape != (size,):
-        raise TailcoreError(f"{name} must hold one label for each of the {size:,} values, not {labels.size:,}.")
-    codes, names = pd.factorize(labels)
-    if len(names) > MAX_GROUPS:
-        raise TailcoreError(f"There are {len(names):,} {name}; the limit is {MAX_GROUPS}. Choose another column.")
-    spelled = [str(each).removesuffix(".0") if isinstance(each, float) else str(each) for each in names]
-    if len(set(spelled)) < len(spelled):
-        raise TailcoreError(f"{name} holds the same label both as a number and as text. Use one type.")
-    order = sorted(range(len(spelled)), key=lambda code: natural(spelled[code]))
-    return np.r_[np.argsort(order), np.nan][codes], [spelled[code] for code in order]

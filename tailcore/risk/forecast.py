@@ -14,7 +14,7 @@ from tailcore._common.limits import MAX_DRAWS, MAX_HORIZON, MAX_SERIES
 from tailcore._common.resampling import summarise
 from tailcore._common.result import Level, Quantity, Result
 from tailcore._common.text import plural
-from tailcore.extremes.series import in_time_order
+from tailcore.extremes.series import dates_of, in_time_order
 from tailcore.risk import backtest as testing
 from tailcore.risk import limits, models
 from tailcore.risk.estimation import POSTERIORS, Estimation, Plan, Posterior, estimate, split
@@ -270,7 +270,9 @@ def with_guard(result: RiskForecast) -> RiskForecast:
 
 
 def _series(returns: ArrayLike, dates: ArrayLike | None, notes: list[str]) -> tuple[Array, Array | None]:
-    x, when = in_time_order(returns, dates, notes)
+    x = checks.column("values", returns)
+    rows = in_time_order(x, when := dates_of(returns, dates, x.size), notes)
+    x, when = x[rows], None if when is None else when[rows]
     if x.size > MAX_SERIES:
         raise TailcoreError(f"The series has {x.size:,} returns; the limit is {MAX_SERIES:,}. Use its latest part.")
     if checks.looks_like_prices(x):

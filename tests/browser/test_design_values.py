@@ -72,5 +72,5 @@ def test_a_status_column_is_one_click_from_being_used(page, url):
     visit(page, f"{url}/design-values")
     upload(page, CASES / "proof_low.csv")
     expect(page.get_by_text("looks like a status")).to_be_visible()
-    click(page, "as survivors")
+    click(page, "as censored")
     expect(page.get_by_text("273 values came censored")).to_be_visible()

@@ -53,6 +53,8 @@ def test_the_study_reaches_every_analysis(cli, tmp_path):
         "design-values, CMH-17, lognormal",
         "proof loads, weibull",
         "strength-class, lognormal",
+        "a trend, heavy",
+        "with caps, weibull",
         "posterior, normal",
         "risk, iid, normal",
         "regression, normal, growing",

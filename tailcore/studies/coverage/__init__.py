@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tailcore.studies.coverage import extremes, joint, lumber, series, strength
+from tailcore.studies.coverage import extremes, joint, lumber, series, strength, trends
 from tailcore.studies.study import Scenario, Study
 
 _PARTS = (
@@ -12,6 +12,8 @@ _PARTS = (
     extremes.threshold,
     extremes.threshold_posterior,
     extremes.block_maxima,
+    trends.blocks,
+    trends.peaks,
     joint.cells,
     series.risk,
     series.regression,

@@ -14,7 +14,7 @@ from tailcore.extremes.block_levels import levels_of
 from tailcore.studies.coverage.cell import Cell, Found, seed_from
 from tailcore.studies.populations import Population, tabulated
 
-_VALUES = {
+VALUES = {
     "pareto": Population(lambda u: GPD.quantile(u, 0.25, 1), 0.25),
     "normal": Population(special.ndtri),
     "lognormal": Population(lambda u: LOGNORMAL.quantile(u, 0, 1), 0.5),
@@ -27,7 +27,7 @@ _LEVELS = (0.99, 0.999)
 
 
 @cache
-def _blocks(name: str) -> Population:
+def blocks_law(name: str) -> Population:
     """Two kinds of flood, of which the rarer is the larger, make the "two-storms" law."""
     two = tabulated(lambda x: GEV.cdf(x, 10, 2, 0) * GEV.cdf(x, 1, 5, 0), np.linspace(0, 200, 8000))
     return {
@@ -46,7 +46,7 @@ def _blocks(name: str) -> Population:
 def _threshold(
     law: str, rows: str, n: int, setting: str, levels: Sequence[float], rng: np.random.Generator
 ) -> list[Found]:
-    x, fixed = _VALUES[law].sample(rows, n, rng), setting.startswith("at 0.95")
+    x, fixed = VALUES[law].sample(rows, n, rng), setting.startswith("at 0.95")
     fit = peaks.peaks_over_threshold(
         x,
         float(np.quantile(x, 0.95)) if fixed else "auto",
@@ -55,18 +55,18 @@ def _threshold(
         replicates=0 if fixed else 100,
         seed=seed_from(rng),
     )
-    return [(_VALUES[law].quantile(p), *peaks.both_kinds(fit, p)) for p in levels]
+    return [(VALUES[law].quantile(p), *peaks.both_kinds(fit, p)) for p in levels]
 
 
 def threshold(sizes: Sequence[int]) -> Iterator[Cell]:
     def cell(law: str, n: int, rows: str = "independent", setting: str = "") -> Cell:
         levels = (0.96, 0.98, *_LEVELS) if setting else _LEVELS
         analyse, names = partial(_threshold, law, rows, n, setting, levels), tuple(map(percentile, levels))
-        return Cell("threshold", law, rows, n, names, analyse, 600 if setting else 400, _VALUES[law].held_out, setting)
+        return Cell("threshold", law, rows, n, names, analyse, 600 if setting else 400, VALUES[law].held_out, setting)
 
     sizes = sizes or (200, 2000, 10_000)
     usual = sizes[len(sizes) // 2]
-    for law, n in product(_VALUES, sizes):
+    for law, n in product(VALUES, sizes):
         yield cell(law, n)
     for law, rows in product(("pareto", "lognormal", "weibull"), ("rounded", "storms", "autoregression")):
         yield cell(law, usual, rows)
@@ -77,11 +77,9 @@ def threshold(sizes: Sequence[int]) -> Iterator[Cell]:
 
 
 def _posterior(law: str, rows: str, n: int, rng: np.random.Generator) -> list[Found]:
-    x, levels = _VALUES[law].sample(rows, n, rng), (0.9, *_LEVELS)
+    x, levels = VALUES[law].sample(rows, n, rng), (0.9, *_LEVELS)
     fit = posterior.threshold_posterior(x, levels, interval="model", draws=4000, seed=seed_from(rng))
-    return list(
-        zip(map(_VALUES[law].quantile, levels), posterior.with_guard(fit).quantiles, fit.quantiles, strict=True)
-    )
+    return list(zip(map(VALUES[law].quantile, levels), posterior.with_guard(fit).quantiles, fit.quantiles, strict=True))
 
 
 def threshold_posterior(sizes: Sequence[int]) -> Iterator[Cell]:
@@ -92,11 +90,11 @@ def threshold_posterior(sizes: Sequence[int]) -> Iterator[Cell]:
     ]
     for law, rows, n in cases:
         analyse = partial(_posterior, law, rows, n)
-        yield Cell("threshold-posterior", law, rows, n, names, analyse, 150, _VALUES[law].held_out)
+        yield Cell("threshold-posterior", law, rows, n, names, analyse, 150, VALUES[law].held_out)
 
 
 def _maxima(law: str, rows: str, n: int, rng: np.random.Generator) -> list[Found]:
-    return [(_blocks(law).quantile(0.99), *levels_of(_blocks(law).sample(rows, n, rng), "upper", 100, 0.95))]
+    return [(blocks_law(law).quantile(0.99), *levels_of(blocks_law(law).sample(rows, n, rng), "upper", 100, 0.95))]
 
 
 def block_maxima(sizes: Sequence[int]) -> Iterator[Cell]:
@@ -116,4 +114,4 @@ def block_maxima(sizes: Sequence[int]) -> Iterator[Cell]:
     cases += product(("gumbel", "lognormal"), ("rounded", "autoregression"), sizes[-2:])
     for law, rows, n in cases:
         analyse = partial(_maxima, law, rows, n)
-        yield Cell("block-maxima", law, rows, n, ("100-block level",), analyse, 500, _blocks(law).held_out)
+        yield Cell("block-maxima", law, rows, n, ("100-block level",), analyse, 500, blocks_law(law).held_out)
