@@ -1,284 +1,99 @@
-// The live slider. Python sends every position at once (tailcore/figures/live.py); dragging only redraws
-// canvases, and the chosen value goes back on release. Text is always set as text, never as markup.
+// The live sliders. Python sends every position at once (tailcore/figures/live.py); dragging only redraws the panels of
+// panel.js, which is loaded with this file, and the chosen values go back on release.
 
-const MARGIN = { left: 58, right: 10, top: 8, bottom: 42 };
-const GRID = "rgba(128,128,128,0.2)";
 const KEY_PAUSE_MS = 350;
 
-function element(tag, className, parent, text = "") {
-  const node = document.createElement(tag);
-  node.className = className;
-  node.textContent = text;
-  parent.append(node);
-  return node;
-}
-
-function decode({ data, offset, width, moves }) {
-  const bytes = Uint8Array.from(atob(data), (c) => c.charCodeAt(0));
-  const values = Float64Array.from(new Float32Array(bytes.buffer), (v) => v + offset);
-  return (position) => (moves ? values.subarray(position * width, (position + 1) * width) : values);
-}
-
-function prepare(layer) {
-  const names = ["x", "y", "x2", "y2"];
-  const arrays = names.map((name) => decode(layer[name]));
-  const at = (position) => {
-    const window = layer.window ? layer.window[position] : [0];
-    return Object.fromEntries(names.map((name, i) => [name, arrays[i](position).subarray(...window)]));
-  };
-  return { ...layer, at, moves: Boolean(layer.window) || names.some((name) => layer[name].moves) };
-}
-
-function extent(axis, name, layers, positions) {
-  const warp = axis.log ? Math.log10 : (v) => v;
-  if (axis.range) return axis.range.map(warp);
-  let [low, high] = [Infinity, -Infinity];
-  for (const layer of layers) {
-    for (const position of layer.moves ? positions : [0]) {
-      const at = layer.at(position);
-      for (const values of [at[name], at[name + "2"]]) {
-        for (const value of values) {
-          const v = warp(value);
-          if (Number.isFinite(v)) [low, high] = [Math.min(low, v), Math.max(high, v)];
-        }
-      }
-    }
-  }
-  if (low > high) return [0, 1];
-  const margin = 0.05 * (high - low || Math.abs(high) || 1);
-  return [low - margin, high + margin];
-}
-
-function format(value, digits = 10) {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  return size !== 0 && (size >= 1e6 || size < 1e-4) ? rounded.toExponential().replace("+", "") : String(rounded);
-}
-
-function ticks(axis, [low, high], count) {
-  if (axis.ticks) return axis.ticks;
-  const values = [];
-  if (axis.log && high - low > 0.7) {
-    const steps = high - low > 2.5 ? [1] : [1, 2, 5];
-    for (let power = Math.floor(low); power <= high; power++) values.push(...steps.map((s) => s * 10 ** power));
-  } else {
-    if (axis.log) [low, high] = [10 ** low, 10 ** high];
-    const rough = (high - low) / count;
-    const unit = 10 ** Math.floor(Math.log10(rough));
-    const step = unit * [1, 2, 5, 10].find((s) => s * unit >= rough * 0.8);
-    for (let i = 0; i <= 2 * count; i++) values.push((Math.ceil(low / step) + i) * step);
-  }
-  return values.map((value) => [value, format(value)]);
-}
-
-function scale(axis, [low, high], from, to) {
-  const map = (v) => from + (((axis.log ? Math.log10(v) : v) - low) / (high - low)) * (to - from);
-  map.invert = (pixel) => {
-    const v = low + ((pixel - from) / (to - from)) * (high - low);
-    return axis.log ? 10 ** v : v;
-  };
-  return map;
-}
-
-function drawLayer(ctx, layer, position, X, Y, box) {
-  const { x, y, x2, y2 } = layer.at(position);
-  const segment = (a, b, c, d) => (ctx.moveTo(a, b), ctx.lineTo(c, d));
-  const near = (pixel) => Math.max(-1e5, Math.min(1e5, pixel));
-  ctx.fillStyle = ctx.strokeStyle = layer.colour;
-  ctx.globalAlpha = layer.opacity * (layer.kind === "band" ? 0.2 : 1);
-  ctx.lineWidth = layer.size || (layer.kind === "line" ? 2 : 1.5);
-  ctx.setLineDash(layer.dash ? [6, 4] : []);
-  ctx.beginPath();
-  if (layer.kind === "points") {
-    const radius = (layer.size || 5) / 2;
-    ctx.lineWidth = 1;
-    for (let i = 0; i < x.length; i++) {
-      const [px, py] = [X(x[i]), Y(y[i])];
-      if (radius <= 1.5) {
-        ctx.fillRect(px - radius, py - radius, 2 * radius, 2 * radius);
-        continue;
-      }
-      ctx.beginPath();
-      ctx.arc(px, py, radius, 0, 2 * Math.PI);
-      layer.hollow ? ctx.stroke() : ctx.fill();
-    }
-  } else if (layer.kind === "bars") {
-    const width = x.length > 1 ? 0.95 * Math.abs(X(x[1]) - X(x[0])) : 10;
-    x.forEach((v, i) => ctx.fillRect(X(v) - width / 2, Y(y[i]), width, Y(0) - Y(y[i])));
-  } else if (layer.kind === "band") {
-    const good = [...x.keys()].filter((i) => Number.isFinite(Y(y[i]) + Y(y2[i])));
-    good.forEach((i) => ctx.lineTo(X(x[i]), near(Y(y[i]))));
-    good.reverse().forEach((i) => ctx.lineTo(X(x[i]), near(Y(y2[i]))));
-    ctx.fill();
-  } else {
-    if (layer.kind === "vline") x.forEach((v) => segment(X(v), box.top, X(v), box.bottom));
-    if (layer.kind === "hline") y.forEach((v) => segment(box.left, Y(v), box.right, Y(v)));
-    if (layer.kind === "whiskers") x.forEach((v, i) => segment(X(v), Y(y[i]), X(v), Y(y2[i])));
-    if (layer.kind === "spans") x.forEach((v, i) => segment(X(v), Y(y[i]), X(x2[i]), Y(y[i])));
-    let joined = false;
-    for (let i = 0; layer.kind === "line" && i < x.length; i++) {
-      const [px, py] = [X(x[i]), Y(y[i])];
-      const good = Number.isFinite(px + py);
-      if (good) ctx[joined ? "lineTo" : "moveTo"](near(px), near(py));
-      joined = good;
-    }
-    ctx.stroke();
-  }
-}
-
-// One chart: a canvas for the axes and the layers that stand still, and one above it for those that move.
-class Panel {
-  constructor(chart, parent, count) {
-    this.chart = chart;
-    this.layers = chart.layers.map(prepare);
-    this.follows = chart.x.follows || chart.y.follows;
-    const everywhere = [...Array(count).keys()];
-    this.ranges = { x: extent(chart.x, "x", this.layers, everywhere), y: extent(chart.y, "y", this.layers, everywhere) };
-    const figure = element("figure", "tc-panel", parent);
-    element("div", "tc-chart-title", figure, chart.title);
-    const legend = element("div", "tc-legend", figure);
-    for (const layer of this.layers.filter((layer) => layer.name)) {
-      const entry = element("span", "", legend);
-      element("i", `tc-key tc-key-${layer.key}`, entry).style.color = layer.colour;
-      entry.append(layer.name);
-    }
-    this.plot = element("div", "tc-plot", figure);
-    this.plot.style.height = `${chart.height - 60}px`;
-    this.plot.setAttribute("role", "img");
-    this.plot.setAttribute("aria-label", `${chart.title}: ${chart.y.title} against ${chart.x.title}`);
-    [this.back, this.front] = [element("canvas", "", this.plot), element("canvas", "", this.plot)];
-    const readout = element("div", "tc-readout", this.plot);
-    this.front.onpointermove = ({ offsetX, offsetY }) => {
-      const y = chart.y.ticks ? "" : `, ${format(this.Y.invert(offsetY), 4)}`;
-      readout.textContent = format(this.X.invert(offsetX), 4) + y;
-    };
-    this.front.onpointerleave = () => (readout.textContent = "");
-    element("figcaption", "tc-caption", figure, chart.caption);
-  }
-
-  context(canvas, width, height) {
-    const ratio = window.devicePixelRatio || 1;
-    const [w, h] = [Math.round(width * ratio), Math.round(height * ratio)];
-    if (canvas.width !== w || canvas.height !== h) [canvas.width, canvas.height] = [w, h];
-    const ctx = canvas.getContext("2d");
-    ctx.setTransform(ratio, 0, 0, ratio, 0, 0);
-    ctx.clearRect(0, 0, width, height);
-    return ctx;
-  }
-
-  draw(position, everything) {
-    const { chart, layers, ranges } = this;
-    if (everything) {
-      const { color, fontFamily } = getComputedStyle(this.plot);
-      this.look = { width: this.plot.clientWidth, height: this.plot.clientHeight, color, fontFamily };
-    }
-    const { width, height } = this.look;
-    if (!width) return;
-    for (const name of ["x", "y"]) if (chart[name].follows) ranges[name] = extent(chart[name], name, layers, [position]);
-    const box = { left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top, bottom: height - MARGIN.bottom };
-    this.X = scale(chart.x, ranges.x, box.left, box.right);
-    this.Y = scale(chart.y, ranges.y, box.bottom, box.top);
-    for (const moves of everything || this.follows ? [false, true] : [true]) {
-      const ctx = this.context(moves ? this.front : this.back, width, height);
-      if (!moves) this.drawAxes(ctx, box);
-      ctx.save();
-      ctx.beginPath();
-      ctx.rect(box.left, box.top, box.right - box.left, box.bottom - box.top);
-      ctx.clip();
-      for (const layer of layers) if (layer.moves === moves) drawLayer(ctx, layer, position, this.X, this.Y, box);
-      ctx.restore();
-    }
-  }
-
-  drawAxes(ctx, box) {
-    const { chart, ranges, look } = this;
-    Object.assign(ctx, { font: `12px ${look.fontFamily}`, textBaseline: "middle", textAlign: "center" });
-    const label = (text, x, y, room) => ((ctx.fillStyle = look.color), ctx.fillText(text, x, y, room));
-    const rule = (...rectangle) => ((ctx.fillStyle = GRID), ctx.fillRect(...rectangle));
-    let free = -Infinity;
-    for (const [value, text] of ticks(chart.x, ranges.x, Math.max(3, (box.right - box.left) / 70))) {
-      const [x, half] = [Math.round(this.X(value)), ctx.measureText(text).width / 2];
-      if (x < box.left - 1 || x > box.right + 1 || x - half < free) continue;
-      rule(x, box.top, 1, box.bottom - box.top);
-      label(text, x, box.bottom + 12);
-      free = x + half + 8;
-    }
-    ctx.textAlign = "right";
-    free = Infinity;
-    for (const [value, text] of ticks(chart.y, ranges.y, 5)) {
-      const y = Math.round(this.Y(value));
-      if (y < box.top - 1 || y > box.bottom + 1 || y > free) continue;
-      rule(box.left, y, box.right - box.left, 1);
-      label(text, box.left - 5, y, box.left - 21);
-      free = y - 14;
-    }
-    Object.assign(ctx, { font: `13px ${look.fontFamily}`, textAlign: "center" });
-    label(chart.x.title, (box.left + box.right) / 2, box.bottom + 32, box.right - box.left);
-    ctx.save();
-    ctx.rotate(-Math.PI / 2);
-    label(chart.y.title, -(box.top + box.bottom) / 2, 8, box.bottom - box.top);
-    ctx.restore();
-  }
-}
-
-// The slider outlives reruns, so that it keeps the focus and a drag in progress.
+// The sliders outlive reruns, so that they keep the focus and a drag in progress.
 class Live {
   constructor(root) {
-    Object.assign(this, { root, panels: [], busy: false, frame: 0, timer: 0 });
+    Object.assign(this, { root, panels: [], sliders: [], busy: false, frame: 0, timer: 0 });
     this.part = (name) => root.querySelector(`.tc-${name}`);
-    this.slider = root.querySelector("input");
-    this.slider.onpointerdown = () => (this.pointer = true);
-    this.slider.addEventListener("keydown", () => (this.pointer = false));
-    this.slider.oninput = () => {
-      this.busy = true;
-      clearTimeout(this.timer);
-      this.frame ||= requestAnimationFrame(() => ((this.frame = 0), this.draw(false)));
-    };
-    const release = () => {
-      clearTimeout(this.timer);
-      if (this.busy) this.timer = setTimeout(() => this.commit(), this.pointer ? 0 : KEY_PAUSE_MS);
-    };
-    this.slider.onchange = this.slider.onpointerup = release;
     new ResizeObserver(() => this.data && this.draw(true)).observe(this.part("charts"));
     document.fonts.ready.then(() => this.data && this.draw(true));
   }
 
+  addSlider() {
+    const control = element("label", "tc-control", this.part("controls"));
+    const [label, position] = ["tc-label", "tc-position"].map((name) => element("span", name, control));
+    const input = Object.assign(element("input", "", control), { type: "range", min: 0, step: 1 });
+    input.onpointerdown = () => (this.pointer = true);
+    input.addEventListener("keydown", () => (this.pointer = false));
+    input.oninput = () => this.moved();
+    input.onchange = input.onpointerup = () => this.release();
+    this.sliders.push({ control, label, position, input });
+  }
+
+  get positions() {
+    return this.sliders.map(({ input }) => input.valueAsNumber);
+  }
+
+  get values() {
+    return this.positions.map((position, i) => this.data.tracks[i].values[position]);
+  }
+
+  move(track, position) {
+    this.pointer = true;
+    this.sliders[track].input.value = position;
+    this.moved();
+  }
+
+  moved() {
+    this.busy = true;
+    clearTimeout(this.timer);
+    this.frame ||= requestAnimationFrame(() => ((this.frame = 0), this.draw(false)));
+  }
+
+  release() {
+    clearTimeout(this.timer);
+    if (this.busy) this.timer = setTimeout(() => this.commit(), this.pointer ? 0 : KEY_PAUSE_MS);
+  }
+
+  letGo() {
+    this.held = null;
+    this.release();
+  }
+
   commit() {
-    this.busy = false;
-    this.sent = this.data.values[this.slider.valueAsNumber];
-    this.sentAt = performance.now();
+    Object.assign(this, { busy: false, sent: this.values, sentAt: performance.now() });
     this.send("moved", this.sent);
   }
 
   update(data, send) {
-    const held = this.data?.values[this.slider.valueAsNumber];
-    // An answer to an earlier move must not pull the slider back from a later one.
-    const awaiting = this.sent !== data.values[data.position] && performance.now() - this.sentAt < 300;
+    if (this.held) return; // its release brings fresh data
+    const held = this.data ? this.values : [];
+    // An answer to an earlier move must not pull a slider back from a later one.
+    const stale = data.tracks.some((track, i) => this.sent?.[i] !== track.values[track.position]);
+    const awaiting = stale && performance.now() - this.sentAt < 300;
     Object.assign(this, { data, send });
-    this.slider.max = data.values.length - 1;
-    const kept = this.busy || awaiting ? data.values.indexOf(held) : -1;
-    this.slider.value = kept >= 0 ? kept : data.position;
-    this.slider.setAttribute("aria-label", data.label);
-    this.part("control").title = data.help;
-    this.part("label").textContent = data.label;
-    for (const name of ["title", "unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
+    data.tracks.forEach((track, i) => {
+      if (!this.sliders[i]) this.addSlider();
+      const { control, label, input } = this.sliders[i];
+      const kept = this.busy || awaiting ? track.values.indexOf(held[i]) : -1;
+      input.max = track.values.length - 1;
+      input.value = kept >= 0 ? kept : track.position;
+      input.setAttribute("aria-label", (label.textContent = data.labels[i]));
+      control.title = data.help;
+    });
+    for (const name of ["unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
     this.part("charts").replaceChildren();
     this.part("charts").dataset.count = data.charts.length;
-    this.panels = data.charts.map((chart) => new Panel(chart, this.part("charts"), data.values.length));
+    this.panels = data.charts.map((chart) => new Panel(chart, this.part("charts"), this));
     this.draw(true);
   }
 
   draw(everything) {
-    const { data } = this;
-    const position = this.slider.valueAsNumber;
-    const settled = position === data.position && !this.busy;
+    const { data, positions } = this;
+    const index = data.tracks.reduce((sum, track, i) => sum * track.values.length + positions[i], 0);
+    const settled = data.tracks.every((track, i) => positions[i] === track.position) && !this.busy;
     this.root.classList.toggle("tc-moving", !settled);
-    this.part("value").textContent = settled ? data.answer.value : data.headlines[position];
-    const interval = settled ? data.answer.interval : data.intervals[position];
+    this.part("title").textContent = (!settled && data.titles[index]) || data.answer.title;
+    this.part("value").textContent = settled ? data.answer.value : data.headlines[index];
+    const interval = settled ? data.answer.interval : data.intervals[index];
     this.part("interval").textContent = interval || "The interval follows when you let go.";
-    this.part("position").textContent = data.labels[position];
-    this.slider.setAttribute("aria-valuetext", data.labels[position]);
-    for (const panel of this.panels) panel.draw(position, everything);
+    this.sliders.forEach(({ position, input }, i) => {
+      input.setAttribute("aria-valuetext", (position.textContent = data.tracks[i].labels[positions[i]]));
+    });
+    for (const panel of this.panels) panel.draw(positions, everything);
   }
 }
 

@@ -17,7 +17,7 @@ SWEEP = """async (moving) => {
 
 with dashboard() as (url, _), chromium() as browser:
     page = browser.new_page(viewport={"width": 1920, "height": 1080})
-    for name in ("lower-tail", "threshold", "tail-dependence", "stable-dependence"):
+    for name in ("lower-tail", "threshold", "tail-dependence", "stable-dependence", "conditional-extremes"):
         visit(page, f"{url}/{name}")
         page.wait_for_timeout(2000)
         idle, moving = page.evaluate(SWEEP, False), page.evaluate(SWEEP, True)

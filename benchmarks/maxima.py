@@ -31,7 +31,6 @@ if peer := r_time("evd", "for (i in 1:50) fgev(d$x, nsloc = d[, 2:3])", sea):
         "The same by the public call, with 7 intervals and its tests",
         best_time(lambda: block_maxima(x, covariates=sea[["t", "s"]])),
         peer / 50,
-        1,
     )
 
 stations = pd.DataFrame({"x": GEV.quantile(rng.random(10_000), 10, 2, 0.1), "station": np.arange(10_000) // 50})

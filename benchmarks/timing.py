@@ -18,9 +18,9 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def faster(job: str, ours: float, peer: float, target: float) -> None:
-    verdict = "met" if peer / ours >= target else "MISSED"
-    print(f"{job}: {ours:.4g} s against {peer:.4g} s, {peer / ours:,.1f} times as fast (target {target:,g}: {verdict})")
+def faster(job: str, ours: float, peer: float, target: float = 0) -> None:
+    verdict = f" (target {target:,g}: {'met' if peer / ours >= target else 'MISSED'})" * bool(target)
+    print(f"{job}: {ours:.4g} s against {peer:.4g} s, {peer / ours:,.1f} times as fast{verdict}")
 
 
 def example(name: str) -> pd.DataFrame:

@@ -25,12 +25,15 @@ def open_cell() -> None:
 
 
 with page.body():
-    page.answer(dependence.LIVE, **view)
+    page.answer(dependence.CHANCE, **view)
     run, alone = page.run, page.run.get(dependence.PAIR, columns=pairs[chosen])
     display.notes((*run.dataset.notes, *alone.notes))
+    page.heading(dependence.LIVE)
+    page.answer(dependence.LIVE, **view)
     left, right = st.columns([3, 2], gap="medium") if names[2:] else (st.container(), st.container())
     with left:
         display.table(dependence.fits_table(*alone.pairs), "Every estimator")
+        display.table(dependence.level_table(*alone.pairs))
     page.show(dependence.DIAGNOSTICS, **view)
     page.publish()
     if names[2:]:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tailcore._common.result import Quantity
     from tailcore.analyses.plotting import plot
     from tailcore.censoring.quantile import CensoredQuantile, censored_quantile
+    from tailcore.dependence.conditional import ConditionalExtremes, conditional_extremes
     from tailcore.dependence.pairs import TailDependence, tail_dependence
     from tailcore.dependence.stable import StableTailDependence, stable_tail_dependence
     from tailcore.extremes.maxima import BlockMaxima, block_maxima
@@ -27,6 +28,7 @@ __version__ = "0.2.0"
 __all__ = [
     "BlockMaxima",
     "CensoredQuantile",
+    "ConditionalExtremes",
     "DesignValues",
     "Grouped",
     "PeaksOverThreshold",
@@ -40,6 +42,7 @@ __all__ = [
     "ThresholdPosterior",
     "block_maxima",
     "censored_quantile",
+    "conditional_extremes",
     "design_values",
     "peaks_over_threshold",
     "plot",
@@ -59,6 +62,7 @@ _MODULES = {
     "extremes.peaks": ("PeaksOverThreshold", "peaks_over_threshold"),
     "extremes.posterior": ("ThresholdPosterior", "threshold_posterior"),
     "extremes.maxima": ("BlockMaxima", "block_maxima"),
+    "dependence.conditional": ("ConditionalExtremes", "conditional_extremes"),
     "dependence.pairs": ("TailDependence", "tail_dependence"),
     "dependence.stable": ("StableTailDependence", "stable_tail_dependence"),
     "risk.forecast": ("RiskForecast", "risk_forecast"),

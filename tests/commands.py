@@ -12,6 +12,7 @@ COMMANDS = {  # the file and options
     "block-maxima": "rain.csv --block 365 --return-period 20",
     "tail-dependence": "us_stock_returns.csv --tail lower --censor-level 0.95 --censor-level 0.9 --replicates 20",
     "stable-dependence": "wavesurge.csv --at 0.4 0.6 --m 600 --tau auto --levels 8 0.5 --replicates 20",
+    "conditional-extremes": "eu_stock_indices.csv --transform neg-log-returns --given CAC --p 0.995 --replicates 20",
     "risk": "eu_stock_indices.csv --column DAX --transform log-returns --model ar1 --horizon 2 --in-sample 900 "
     "--draws 2000 --censored-parameter sigma",
     "regression": "lumber_simulated.csv --column strength_mpa --covariate stiffness_gpa --covariate grade --tau 0.1 "

@@ -40,6 +40,8 @@ def _rows(name, r):
             ]
         case "stable-dependence":
             return list(map(_limits, [r["robust"], r["empirical"], r["tail_dependence"], r["exceedance"]["both"]]))
+        case "conditional-extremes":
+            return [_limits(fit[key]) for fit in r["fits"] for key in ("alpha", "beta", "chance")]
         case "risk":
             return list(map(_limits, [*r["value_at_risk"], *r["expected_shortfall"], *r["parameters"].values()]))
         case "regression":

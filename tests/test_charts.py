@@ -262,6 +262,9 @@ def test_tail_dependence():
     assert chibar == close(
         [2 * np.log(1 - v) / np.log(np.mean(scores.min(axis=0) > stats.norm.ppf(v))) - 1 for v in q], 1e-2
     )
+    z, counted = drawn("The chance at each level", "markers")
+    assert counted == close([100 * np.mean(scores.min(axis=0) > stats.norm.isf(s)) / s for s in 10**-z], 2e-3)
+    assert drawn.rules("Where they meet") == close([level, level])
     (title,) = drawn.unseen
     simulated = np.array(drawn(title))
     assert stats.kstest(simulated[1], "norm").pvalue > 0.001
@@ -289,6 +292,25 @@ def test_stable_dependence():
     assert np.array(drawn("The data")) == close(
         normal_scores(-np.log(data("eu_stock_indices.csv")[["DAX", "CAC"]]).diff()[1:])
     )
+    assert not drawn.unseen
+
+
+def test_levels_and_conditional_extremes():
+    frame, columns = data("wavesurge.csv"), ("wavesurge.csv", "wave_m", "surge_m")
+    drawn = Drawn(run_of("stable-dependence", *columns, levels=(8, 0.5), replicates=0))
+    assert drawn.rules("The two levels") == close([8, 0.5])
+    drawn = Drawn(run_of("conditional-extremes", *columns, replicates=0))
+    (fit,), title = drawn.result.fits, "surge_m when wave_m is extreme"
+    wave, surge = drawn(title, "markers", "Simulated")
+    assert drawn.rules(title) == close(frame.quantile(0.99), 0.03)
+    assert wave.min() > drawn.result.level
+    assert np.mean(surge > fit.level) == close(fit.chance.estimate, abs=0.07)
+    level, alpha = drawn("surge_m: stability of the fit", "line", "α")
+    assert alpha[level == 0.9] == close([0.6260], 1e-3)  # R's texmex
+    x, y = stats.laplace.ppf(frame.rank().to_numpy().T / (len(frame) + 1))[
+        :, frame.wave_m.rank() > 0.9 * (len(frame) + 1)
+    ]
+    assert drawn("surge_m: residuals")[1] == close((y - 0.6260 * x) / x**0.1469, abs=2e-3)
     assert not drawn.unseen
 
 

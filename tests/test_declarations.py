@@ -73,6 +73,8 @@ OTHER = {  # a value for each setting that some step ignores, unlike that of any
     "threshold": {**RARE, "p": 0.9, "per_year": 99, "return_period": 30, "threshold": 1.7, "run_length": 0},
     "threshold-posterior": {"p": 0.995, "centre": "normal", "level": 3, "per_year": 9},
     "block-maxima": {**RARE, "return_period": 30},
+    "tail-dependence": {"level_p": 0.9},
+    "conditional-extremes": {"p": 0.95},
     "stable-dependence": {"levels": None},
     "risk": {"horizon": 2, "estimator": "direct", "in_sample": None, "p": 0.02},
     "regression": {"at": {"stiffness_gpa": 11, "grade": "Select"}, "splits": 0},
@@ -94,9 +96,10 @@ class Recording(Store):
         return super().keep(key, compute)
 
 
-@pytest.mark.parametrize("name", [*OTHER, "tail-dependence"])
+@pytest.mark.parametrize("name", OTHER)
 def test_no_step_depends_on_a_setting_that_it_ignores(name):
-    run = load((ROOT / "tests" / "fixtures" / f"v1-{name}.json").read_bytes()).recompute(store := Recording())
+    oldest = min((ROOT / "tests" / "fixtures").glob(f"v?-{name}.json"))
+    run = load(oldest.read_bytes()).recompute(store := Recording())
     run.contents()
     steps = {
         step: {}
@@ -104,7 +107,12 @@ def test_no_step_depends_on_a_setting_that_it_ignores(name):
         if isinstance(step, Step)
     }
     steps = {step: view for step, view in (steps | dict(store.steps)).items() if step.ignores}
-    others = {"interval": "guarded", "confidence": 0.8, "replicates": 30, "seed": 9} | OTHER.get(name, {})
+    others = {
+        "interval": "model" if run.settings["interval"] == "guarded" else "guarded",
+        "confidence": 0.8,
+        "replicates": 30,
+        "seed": 9,
+    } | OTHER.get(name, {})
     assert steps
     for step, view in steps.items():
         changes = {key: others[key] for key in step.ignores}
@@ -115,7 +123,7 @@ def test_no_step_depends_on_a_setting_that_it_ignores(name):
 
 
 def test_the_other_analyses_ignore_no_setting():
-    others = set(analyses.NAMES) - {*OTHER, "tail-dependence"}
+    others = set(analyses.NAMES) - set(OTHER)
     assert not any(section.ignores for name in others for section in analyses.load(name).sections)
 
 

@@ -83,7 +83,7 @@ class Page(Controls):
     def answer(self, section: Section | None = None, **view: Any) -> None:
         """The headline, with the section's live slider if one is given."""
         run = self.run
-        answer = run.analysis.answer(run, **view)
+        answer = ((section and section.slider and section.slider.answer) or run.analysis.answer)(run, **view)
         if section and section.slider and (live := run.get(section, **view).live):
             moved = section.slider.moved
             live_slider(section.slider, answer, live, lambda value: self.set(**moved(value, run)))

@@ -45,7 +45,9 @@ def control(controls: Controls, setting: Setting, default: Any, context: Context
         case kinds.Named(_, rows):
             return named_table(controls, name, label, help, rows(context) if rows else None)
         case kinds.Pick(offered):
-            return controls.choice(name, label, {None: "None"} | {x: x for x in offered(context)}, help, width=290)
+            return controls.choice(
+                name, label, {None: blank or "None"} | {x: x for x in offered(context)}, help, width=290
+            )
         case kinds.Several(options, usual):
             chosen = controls.several(name, label, options(context), help, usual(context))
             return None if set(chosen) == set(usual(context)) else chosen

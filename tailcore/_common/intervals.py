@@ -90,6 +90,12 @@ def rank_limits(x: Array, p: float, miss: float, effect: float = 1.0, n: int = 0
     return read(_rank(n, p, miss, effect)), read(n - 1 - _rank(n, 1 - p, miss, effect))
 
 
+def share_limits(share: float, size: float, miss: float) -> tuple[float, float]:
+    """Jeffreys's limits on a share that was counted in `size` independent trials. Each fails with the chance `miss`."""
+    lower, upper = special.betaincinv(size * share + 0.5, size * (1 - share) + 0.5, [miss, 1 - miss]).tolist()
+    return lower if share > 0 else 0.0, upper if share < 1 else 1.0
+
+
 def open_notes(named: Iterable[tuple[str, Quantity]]) -> list[str]:
     """Says which of these quantities have an open side."""
     sides: dict[str, list[str]] = {"lower": [], "upper": []}

@@ -31,6 +31,21 @@ def bootstrap(
     return np.concatenate(spread(lambda i: statistic(streams[i], counts[i]), range(len(counts)), task))
 
 
+def block_length(n: int, effect: float) -> int:
+    """For resampling rows whose order has this design effect; 1 for independent rows."""
+    return 1 if effect == 1 else int(max(2, min(effect * n ** (1 / 3) / 2, n / 15)))
+
+
+def drawn_rows(rng: np.random.Generator, n: int, length: int, shape: tuple[int, ...]) -> Array:
+    """Resampled rows along the last axis, in circular blocks of this `length` (Politis and Romano, 1992)."""
+    starts = rng.integers(0, n, (*shape[:-1], -(-shape[-1] // length)))
+    return (
+        starts
+        if length == 1
+        else (starts[..., None] + np.arange(length)).reshape(*shape[:-1], -1)[..., : shape[-1]] % n
+    )
+
+
 def affordable(usual: int, size: int, budget: float = 2e7) -> int:
     """The default number of resamples: `usual`, or fewer when each holds many values."""
     return min(usual, max(_FEWEST_DEFAULT, int(budget / max(size, 1)) // 100 * 100))

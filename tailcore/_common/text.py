@@ -24,6 +24,13 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.8g}%"
 
 
+def rough_percent(fraction: float) -> str:
+    """To two figures, of the share or of what it lacks of 1."""
+    if 0.99 < fraction < 1:
+        return percent(1 - float(f"{max(1 - fraction, 1e-6):.1g}"))
+    return percent(float(f"{fraction:.2g}"))
+
+
 def percentile(p: float) -> str:
     """0.05 as "5th percentile"."""
     rank = f"{100 * p:.10g}"

@@ -107,6 +107,14 @@ CATALOGUE = {
         "Joint chances that resist outliers.",
         "StableTailDependence",
     ),
+    "conditional-extremes": Entry(
+        "Conditional extremes",
+        "Joint extremes",
+        _MARKETS,
+        "When one is extreme, what do the others do?",
+        "Their likely values, and how many are extreme together.",
+        "ConditionalExtremes",
+    ),
 }
 NAMES = tuple(CATALOGUE)
 

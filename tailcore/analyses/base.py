@@ -12,7 +12,7 @@ import pandas as pd
 from tailcore._common.errors import TailcoreError
 from tailcore._common.intervals import GUARDED
 from tailcore._common.result import Quantity, Result
-from tailcore._common.text import percent, show
+from tailcore._common.text import percent, rough_percent, show
 from tailcore.analyses import CATALOGUE
 from tailcore.analyses.run import Run, Store
 from tailcore.analyses.settings import Setting
@@ -68,7 +68,9 @@ class Slider:
 
     label: str
     help: str
-    moved: Callable[[float, Run], dict[str, Any]]
+    moved: Callable[[Any, Run], dict[str, Any]]
+    answer: Callable[..., Answer] | None = None  # where its headline is not the analysis's
+    second: str = ""  # the label of a second slider
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,6 +229,18 @@ def interval_text(
     error = f" · {se} {show(quantity.se, 3)}" if se and quantity.se is not None else ""
     kind = f"{percent(run.settings['confidence'])} {'guarded' if guarded else textbook} interval"
     return f"{kind} {'about ' * rough}{lower} to {upper}{error}"
+
+
+def chance_text(q: Quantity, run: Run, rough: bool = False) -> str:
+    """`interval_text` for a chance."""
+    if q.lower is None or q.upper is None:
+        return "" if rough else "No interval"
+    kind = f"{percent(run.settings['confidence'])} {'guarded' if run.settings['interval'] == GUARDED else 'bootstrap'}"
+    return f"{kind} interval {'about ' * rough}{rough_percent(q.lower)} to {rough_percent(q.upper)}"
+
+
+def in_its_top(name: str, level: float, side: str) -> str:
+    return f"When {name} is in its {'top' if side == 'upper' else 'bottom'} {rough_percent(1 - level)}"
 
 
 def allows(run: Run, guarded: str, model: str) -> str:

@@ -26,3 +26,4 @@ BOROWSKA = (
     "evaluation."
 )
 WANG = "Wang and Wang (2016). Optimally combined estimation for tail quantile regression."
+HEFFERNAN = "Heffernan and Tawn (2004). A conditional approach for multivariate extreme values."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from tailcore._common.result import Quantity
-from tailcore._common.text import percent, show
+from tailcore._common.text import rough_percent, show
 from tailcore.analyses.base import Content, Slider, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import Context, Number, Numbers, Row, Setting
@@ -30,15 +30,12 @@ def rarity_sentences(run: Run, each: str, unit: str = "year") -> list[str]:
             return text(q.estimate)
         return f"{text(q.estimate)} ({' to '.join('no limit' if x is None else text(x) for x in (q.lower, q.upper))})"
 
-    def chance(x: float) -> str:
-        return percent(float(f"{x:.2g}"))
-
     def period(x: float) -> str:
         return f"{float(f'{x:.2g}'):,.12g}" if x < 1e9 else f"{x:.0e}"
 
     return [
         f"{run.amount(found.value, 7)} is passed in {each} with a chance of "
-        f"{span(found.probability, chance)}{where(run)}"
+        f"{span(found.probability, rough_percent)}{where(run)}"
         + (f": once in {span(found.return_period, period)} {unit}s." if found.return_period else ".")
         + " It lies beyond the end of the fitted tail." * (found.probability.estimate == 0)
         for found in run.result.levels

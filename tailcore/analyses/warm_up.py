@@ -17,6 +17,7 @@ def warm_up() -> None:
     tailcore.threshold_posterior(x, draws=1000)
     tailcore.tail_dependence({"x": x, "y": x[::-1]}, replicates=0)
     tailcore.stable_tail_dependence(x, x[::-1], replicates=0)
+    tailcore.conditional_extremes({"x": x, "y": x[::-1]}, replicates=0)
     tailcore.tail_regression(x, x[::-1], replicates=0, splits=0)
     tailcore.risk_forecast(x - 1, "iid", in_sample=100, draws=1000)
     for model in map(models.load, models.NAMES):

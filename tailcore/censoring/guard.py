@@ -8,11 +8,11 @@ import numpy as np
 
 from tailcore._common import intervals
 from tailcore._common.arrays import Array, thin
+from tailcore._common.observed import lost_information
 from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
 from tailcore._common.ties import untied
 from tailcore.censoring.model import CensoredModel
-from tailcore.censoring.observed import lost_information
 from tailcore.distributions.fitter import Sample
 from tailcore.distributions.location_scale import ABRUPT, BELL, EXPONENTIAL, quantile_limits
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from tailcore._common import checks
 from tailcore._common.arrays import Array
+from tailcore._common.observed import adjusted_ranks
 from tailcore._common.resampling import bootstrap
 from tailcore._common.tails import Flip
 from tailcore._common.threads import spread
-from tailcore.censoring.observed import adjusted_ranks
 from tailcore.distributions.laws import LAWS, Law
 from tailcore.distributions.mixed import mixed_fits
 from tailcore.distributions.ranked import RANKED

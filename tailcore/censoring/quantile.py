@@ -11,6 +11,7 @@ from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.grouping import by_group
+from tailcore._common.observed import expanded
 from tailcore._common.resampling import affordable, count_failures, summarise
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.tails import Flip
@@ -18,7 +19,6 @@ from tailcore._common.text import percentile, show
 from tailcore.censoring import choice, fit_test
 from tailcore.censoring.guard import Guard
 from tailcore.censoring.model import FEWEST_UNCENSORED, CensoredModel, uncensored_count, values_needed
-from tailcore.censoring.observed import expanded
 
 METHODS = ("fixed", "gac", "bac", "average")
 

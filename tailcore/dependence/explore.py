@@ -8,16 +8,104 @@ from scipy import special
 
 from tailcore._common.arrays import Array
 from tailcore._common.curve import Curve, Points
-from tailcore._common.intervals import GUARDED
+from tailcore._common.intervals import GUARDED, between
 from tailcore._common.result import Quantity
 from tailcore._common.threads import spread
 from tailcore.dependence.copulas import FAMILIES, Quadrants
+from tailcore.dependence.exceedance import OwnTail, chances, counted_limits
 from tailcore.dependence.guard import Guard, clipped
-from tailcore.dependence.margins import chi_curves
+from tailcore.dependence.margins import CORNERS, chi_curves
 from tailcore.dependence.models import copula_sample
 from tailcore.dependence.pairs import Pair, estimates, nonparametric
 from tailcore.dependence.plane import Cloud, Plane
 from tailcore.dependence.stable import StableTailDependence, guard_of
+from tailcore.dependence.stdf import Ray
+
+
+def round_levels(widest: float, narrowest: float, own: float) -> Array:
+    """Levels that leave round shares beyond them, and `own`."""
+    shares = np.outer(10.0 ** -np.arange(1, 11), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8]).ravel()
+    return np.union1d((1 - shares[(shares <= widest * (1 + 1e-9)) & (shares >= narrowest)]).round(12), own)
+
+
+@dataclass(frozen=True, eq=False)
+class ChancePath:
+    """The chance at each level, with rough limits; and the plain count, where rows lie beyond the level."""
+
+    levels: Array
+    chances: list[Quantity]
+    counted: Array
+
+
+def chance_path(pair: Pair, guarded: bool) -> ChancePath:
+    joint, levels = pair._joint, round_levels(0.5, min(0.05 / pair.n, 1 - pair.level_p), pair.level_p)
+    joint = joint if guarded else replace(joint, effect=1)
+    found = [between(Quantity(joint.chance(level)), *joint.chance_limits(level)) for level in levels]
+    return ChancePath(levels, found, np.array([joint.counted(u) if pair.n * (1 - u) >= 3 else np.nan for u in levels]))
+
+
+@dataclass(frozen=True, eq=False)
+class Beyond:
+    """Either and both, over a grid of the first column's levels × the second's, with rough limits on both."""
+
+    levels: tuple[Array, Array]
+    either: Array
+    both: list[Quantity]  # row by row
+    cloud: Cloud
+
+
+def usual_levels(x: Array, y: Array, corner: str) -> list[float]:
+    """Round values that about 1% of each column lies beyond, or 30 rows."""
+    return [
+        _rounded(sign * own, 1 - min(max(0.01, 30 / own.size), 0.25)) * sign
+        for own, sign in zip((x, y), CORNERS.get(corner, (1, 1)), strict=True)
+    ]
+
+
+def _rounded(x: Array, level: float) -> float:
+    digits = 1 - math.floor(math.log10(float(np.ptp(np.quantile(x, [0.5, 0.99]))) or 1))
+    return min(round(float(np.quantile(x, level)), digits), float(np.max(x[x < x.max()], initial=x.min())))
+
+
+def beyond(result: StableTailDependence) -> Beyond:
+    assert result.exceedance
+    grids, shares, marks, n = [], [], [], result._clean[0].values.size
+    for margin, sign, own in zip(result._clean, CORNERS[result.tail], result.exceedance.levels, strict=True):
+        tail, (low, high) = OwnTail(margin.values, result.confidence), np.quantile(margin.values, [0.6, 1])
+        step = 10.0 ** math.floor(math.log10((high - low) / 15 or 1))
+        step *= next(k for k in (1, 2, 5, 10) if (high - low) / (k * step) <= 45)
+        grid = np.union1d(
+            [float(f"{x:.12g}") for x in np.arange(math.ceil(low / step), high / step + 1) * step], sign * own
+        )
+        grid = grid[[1e-12 < tail.chance(x) < 1 for x in grid]]
+        grids.append((sign * grid)[::sign])
+        shares.append(np.array([tail.chance(x) for x in grid])[::sign])
+        marks.append(np.searchsorted(grid, margin.values))
+    table = np.zeros((grids[0].size + 1, grids[1].size + 1), int)
+    np.add.at(table, tuple(marks), 1)
+    counts = (
+        table[::-1, ::-1]
+        .cumsum(0)
+        .cumsum(1)[::-1, ::-1][1:, 1:][:: CORNERS[result.tail][0], :: CORNERS[result.tail][1]]
+    )
+    a, b = np.broadcast_arrays(-np.log1p(-shares[0])[:, None], -np.log1p(-shares[1]))
+    t, m = special.expit(np.linspace(-7, 7, 43)), np.array([result.m])
+    pickands = [
+        result._boundary(1 - w, w)
+        if result._boundary
+        else Ray(result._margins, 1 - w, w).robust(m, result.alpha, result.tau)[0][0]
+        for w in t
+    ]
+    either, both = chances(
+        (a + b) * np.interp(b / (a + b), [0, *t, 1], [1, *pickands, 1]), shares[0][:, None], shares[1]
+    )
+    effect = result.design_effect if result.interval == GUARDED else 1
+    limits = {count: counted_limits(count, n, effect, result.confidence) for count in np.unique(counts).tolist()}
+    rough = [
+        between(Quantity(x), *limits[count])
+        for x, count in zip(both.ravel().tolist(), counts.ravel().tolist(), strict=True)
+    ]
+    return Beyond((grids[0], grids[1]), either, rough, Plane(result._clean, result.tail, "original").cloud())
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +141,15 @@ class JointTail:
     levels: Points
 
 
-def joint_tail(pair: Pair, path: LevelPath, corner: str, scale: str) -> JointTail:
+def joint_tail(pair: Pair, t_u: Array, t_v: Array, corner: str, scale: str) -> JointTail:
     plane, (u, v) = Plane(pair._margins, corner, scale), (margin.uniform() for margin in pair._margins)
     cloud = plane.cloud((u, v), min(pair.censor_level))
-    leaves = (np.minimum(u, v) if (path.t_u == path.t_v).all() else np.where(v > path.t_v[0], u, 0))[cloud.rows]
+    leaves = (np.minimum(u, v) if (t_u == t_v).all() else np.where(v > t_v[0], u, 0))[cloud.rows]
     order = np.argsort(leaves)
     return JointTail(
         replace(cloud, points=Points(cloud.points.x[order], cloud.points.y[order]), rows=cloud.rows[order]),
-        np.searchsorted(leaves[order], path.t_u, "right"),
-        Points(plane.place(0, path.t_u), plane.place(1, path.t_v)),
+        np.searchsorted(leaves[order], t_u, "right"),
+        Points(plane.place(0, t_u), plane.place(1, t_v)),
     )
 
 

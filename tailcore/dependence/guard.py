@@ -1,4 +1,4 @@
-"""What a guarded interval adds to the bootstrap of independent pairs. docs/intervals.md has the reasons."""
+"""What a guarded interval adds to the bootstrap. docs/intervals.md has the reasons."""
 
 import math
 from dataclasses import dataclass, field
@@ -65,8 +65,7 @@ class Guard:
     def _around(self, q: Q, counted: tuple[float, float], least: float, most: float) -> Q:
         if q.lower is None:
             return q
-        q = intervals.joined(intervals.widened(q, self.effect), counted)
-        return clipped(q, least, most)
+        return clipped(intervals.joined(q, counted), least, most)
 
     def coefficient(self, q: Q) -> Q:
         """An estimate of λ."""

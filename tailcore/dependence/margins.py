@@ -31,6 +31,17 @@ class Margin:
         ties = np.bincount(self.codes, weights)
         return np.asarray(((np.cumsum(ties) - (ties - 1) / 2) / (ties.sum() + 1))[self.codes])
 
+    def tie_edge(self) -> float:
+        """The share of the rows up to the end of the last block of heavy ties, short of the most extreme fiftieth."""
+        ties = np.bincount(self.codes) / self.codes.size
+        ends = np.cumsum(ties)
+        return float(np.max(ends[(ties > max(0.05, 3 / self.codes.size)) & (ends < 0.98)], initial=0))
+
+    def inside_tie(self, level: float) -> bool:
+        """Whether ties leave another share beyond this level than it stands for."""
+        n = self.codes.size
+        return bool(abs(np.mean(self.uniform() > level) / (1 - level) - 1) > 0.2 + 2 / (n * (1 - level)))
+
     def from_top(self) -> Array:
         """1 + the number of larger values."""
         return np.asarray(1 + self.codes.size - np.cumsum(np.bincount(self.codes))[self.codes])

@@ -15,15 +15,24 @@ from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.limits import MAX_LIST_LENGTH
 from tailcore._common.progress import listening, report
-from tailcore._common.resampling import affordable, bootstrap, summarise
+from tailcore._common.resampling import affordable, block_length, bootstrap, drawn_rows, summarise
 from tailcore._common.result import Quantity, Record, Result
 from tailcore.dependence import copulas
 from tailcore.dependence.copulas import FAMILIES
-from tailcore.dependence.guard import Guard, design_effect
+from tailcore.dependence.fading import FADES, Joint
+from tailcore.dependence.guard import Guard, Q, design_effect
 from tailcore.dependence.margins import Margin, boundary_note, paired
 
 _UNCENSORED_INTERVALS_UP_TO = 20_000  # rows: each resample refits all of them
-_RESAMPLE = np.dtype([("counted", float), ("censored", float, len(FAMILIES)), ("uncensored", float, len(FAMILIES))])
+_RESAMPLE = np.dtype(
+    [
+        ("chance", float),
+        ("eta", float),
+        ("counted", float),
+        ("censored", float, len(FAMILIES)),
+        ("uncensored", float, len(FAMILIES)),
+    ]
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +48,18 @@ class CopulaFit(Quantity):
 class Pair(Record):
     """`counts` says how many rows are beyond `both` levels, only the `first` or `second`, or `neither`.
 
+    `chance` is that one column is beyond `level_p`, given that the other is. `dependence` says whether that "persists"
+    or "fades" further out, by `eta`; or "cannot tell". The estimates of λ hold only if it persists.
+
     `design_effect` is the factor by which dependence between neighbouring rows raises the variance.
     """
 
     columns: tuple[str, str]
     n: int
+    level_p: float
+    chance: Quantity
+    eta: Quantity
+    dependence: str
     censor_level: tuple[float, float]
     counts: dict[str, int]
     nonparametric: Quantity
@@ -52,6 +68,7 @@ class Pair(Record):
     best_family: str
     design_effect: float
     _margins: tuple[Margin, Margin]
+    _joint: Joint
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -69,6 +86,9 @@ class TailDependence(Result):
                 "first": pair.columns[0],
                 "second": pair.columns[1],
                 "n": pair.n,
+                "chance": pair.chance.estimate,
+                "η": pair.eta.estimate,
+                "dependence": pair.dependence,
                 "both extreme": pair.counts["both"],
                 "nonparametric": pair.nonparametric.estimate,
                 **{name: fit.estimate for name, fit in pair.censored.items()},
@@ -84,13 +104,14 @@ def tail_dependence(
     frame: Any,
     *,
     tail: str = "upper",
+    level_p: float | None = None,
     censor_level: float | Sequence[float] | None = None,
     interval: str = "guarded",
     confidence: float = 0.95,
     replicates: int | None = None,
     seed: int = checks.DEFAULT_SEED,
 ) -> TailDependence:
-    """Estimate λ, the limiting chance that one variable is extreme given that the other is.
+    """Estimate the chance that one variable is extreme given that the other is: at a level, and in the limit λ.
 
     Parameters
     ----------
@@ -98,11 +119,13 @@ def tail_dependence(
         Missing values are left out by pair.
     tail : {"upper", "lower", "upper-lower", "lower-upper"}
         The corner. In a mixed one, the first word is for the earlier column of each pair.
+    level_p : float
+        The share of each margin that is not extreme, for the chance. By default 1 − 1/√n. It may lie beyond the data.
     censor_level : float or two floats
         The share of each margin that is censored, whatever the corner. By default 1 − 1/√n.
     interval, confidence : {"guarded", "model"}, float
         The model interval is the percentile bootstrap of independent rows. The guarded one also allows for few joint
-        extremes, a wrong family, a level that is too far in, and serial dependence. Both assume that λ is above 0.
+        extremes, a wrong family, a level that is too far in, and clusters in time, which it resamples in blocks.
     replicates, seed : int
         Of the bootstrap, which ranks each resample again. By default 500 resamples, fewer for large samples.
         The uncensored fits get intervals only with two columns and at most 20,000 rows.
@@ -110,7 +133,7 @@ def tail_dependence(
     Returns
     -------
     TailDependence
-        Its `pairs` hold λ by counting and by each copula, in the order of the columns.
+        Its `pairs` hold the `chance`, `eta`, and λ by counting and by each copula, in the order of the columns.
 
     Raises
     ------
@@ -134,6 +157,7 @@ def tail_dependence(
     if len(levels) > 2:
         raise TailcoreError(f"censor_level takes one level, or one for each margin; not {len(levels)}.")
     confidence, seed = checks.probability("confidence", confidence), checks.seed(seed)
+    level_p = None if level_p is None else checks.number("level_p", level_p, 0.5, 1 - 1e-9, "[]")
     guarded = intervals.kind(interval) == intervals.GUARDED
     rows = next(iter(columns.values())).size
     replicates = affordable(500, rows) if replicates is None else checks.replicates(replicates)
@@ -142,8 +166,8 @@ def tail_dependence(
         own: list[str] = []
         margins = paired(names, columns[names[0]], columns[names[1]], tail, own)
         with nullcontext() if single else listening(None):
-            pair = _pair(names, margins, levels, confidence, replicates, seed, single, own)
-        pairs.append(with_guard(pair, confidence) if guarded else pair)
+            pair = _pair(names, margins, levels, level_p, confidence, guarded, replicates, seed, single, own)
+        pairs.append(_with_guard(pair, confidence) if guarded else pair)
         own += serial.dependence_note(pair.design_effect, guarded) if replicates else []
         notes += [note if single or " has heavy ties" in note else f"{' and '.join(names)}: {note}" for note in own]
         report("Fitting pairs", len(pairs) / len(everyone))
@@ -158,11 +182,18 @@ def tail_dependence(
     )
 
 
-def with_guard(pair: Pair, confidence: float) -> Pair:
-    """From a pair with the model intervals."""
-    guarded = Guard(pair._margins, confidence, pair.design_effect).coefficient
+def _with_guard(pair: Pair, confidence: float) -> Pair:
+    """From a pair with the bootstrap's intervals."""
+    guard, joint = Guard(pair._margins, confidence, pair.design_effect), pair._joint
+
+    def guarded(q: Q) -> Q:
+        q = guard.coefficient(q)
+        return replace(q, lower=0.0) if q.lower and pair.dependence == FADES else q
+
     return replace(
         pair,
+        chance=joint.guarded(pair.chance, pair.level_p),
+        eta=pair.eta if pair.eta.lower is None else intervals.joined(pair.eta, joint.eta_limits),
         nonparametric=guarded(pair.nonparametric),
         censored={name: guarded(fit) for name, fit in pair.censored.items()},
         uncensored={name: guarded(fit) for name, fit in pair.uncensored.items()},
@@ -191,7 +222,9 @@ def _pair(
     names: tuple[str, str],
     margins: tuple[Margin, Margin],
     levels: list[float],
+    level_p: float | None,
     confidence: float,
+    guarded: bool,
     replicates: int,
     seed: int,
     single: bool,
@@ -200,13 +233,15 @@ def _pair(
     u, v = (margin.uniform() for margin in margins)
     n = u.size
     t_u, t_v = (levels[0], levels[-1]) if levels else (1 - 1 / math.sqrt(n),) * 2
-    for name, margin, level in zip(names, (u, v), (t_u, t_v), strict=True):
-        if margin.max() <= level:
+    level_p, effect = level_p or 1 - 1 / math.sqrt(n), design_effect(u, v)
+    joint, length = Joint.of(u, v, confidence, effect), block_length(n, effect) if guarded else 1
+    for name, margin, ranks, level in zip(names, margins, (u, v), (t_u, t_v), strict=True):
+        if ranks.max() <= level:
             raise TailcoreError(
-                f"No value of {name} lies beyond the level {level:g}: its highest rank is {margin.max():.4g}, because "
+                f"No value of {name} lies beyond the level {level:g}: its highest rank is {ranks.max():.4g}, because "
                 "of ties or a short sample. Lower the censoring level."
             )
-        if abs(np.mean(margin > level) / (1 - level) - 1) > 0.2 + 2 / (n * (1 - level)):
+        if margin.inside_tie(level) or (n * (1 - level_p) > 5 and margin.inside_tie(level_p)):
             notes.append(f"Ties in {name} straddle the level, which biases the estimates. Try another level.")
     censored, uncensored = estimates(u, v, t_u, t_v), estimates(u, v, 0.0, 0.0)
     whole, both = single and n <= _UNCENSORED_INTERVALS_UP_TO, censored.counts.both
@@ -214,8 +249,10 @@ def _pair(
     def statistic(rng: np.random.Generator, count: int) -> Array:
         rows = np.full(count, np.nan, _RESAMPLE)
         for row in rows:
-            weights = np.bincount(rng.integers(0, n, n), minlength=n).astype(float)
+            weights = np.bincount(at := drawn_rows(rng, n, length, (n,)), minlength=n).astype(float)
             a, b = (margin.uniform(weights) for margin in margins)
+            again = Joint.of(a[at], b[at])
+            row["chance"], row["eta"] = again.chance(level_p), again.eta
             fits = copulas.fit(a, b, weights, t_u, t_v, censored.coefficients, 0.03)
             row["counted"], row["censored"] = nonparametric(fits.counts.both, n, t_u, t_v), fits.coefficients
             if whole:
@@ -237,6 +274,10 @@ def _pair(
 
     if note := boundary_note(u, v):
         notes.append(note)
+    else:
+        notes += joint.notes()
+    if n * (1 - level_p) < 1:
+        notes.append("The level lies beyond the data, so its chance is an extrapolation by η.")
     if not both:
         notes.append("There are no points in the joint tail, so λ is 0. Lower the level.")
     elif both < 5:
@@ -245,12 +286,17 @@ def _pair(
     return Pair(
         names,
         n,
+        level_p,
+        summarise(joint.chance(level_p), draws["chance"], confidence),
+        summarise(joint.eta, draws["eta"], confidence),
+        joint.verdict,
         (t_u, t_v),
         censored.counts._asdict(),
         summarise(plain, draws["counted"], confidence),
         described(censored, draws["censored"]),
         described(uncensored, draws["uncensored"]),
         list(FAMILIES)[censored.best],
-        design_effect(u, v),
+        effect,
         margins,
+        joint,
     )

@@ -15,15 +15,17 @@ from tailcore._common import checks, intervals, serial
 from tailcore._common.arrays import Array
 from tailcore._common.curve import Curve
 from tailcore._common.errors import TailcoreError
-from tailcore._common.resampling import bootstrap, summarise
+from tailcore._common.resampling import block_length, bootstrap, drawn_rows, summarise
 from tailcore._common.result import Quantity, Result, quantity_frame
 from tailcore._common.threads import spread
+from tailcore.dependence import exceedance
+from tailcore.dependence.exceedance import Exceedance, OwnTail
+from tailcore.dependence.fading import Joint
 from tailcore.dependence.guard import Guard, design_effect
 from tailcore.dependence.margins import CORNERS, Margin, boundary_note, looks_independent, paired
 from tailcore.dependence.models import contaminate
+from tailcore.dependence.stable_choice import clear_of_ties, usual_m
 from tailcore.dependence.stdf import Ray
-from tailcore.distributions.gpd import Gpd
-from tailcore.distributions.laws import shrink
 
 Key = TypeVar("Key")
 Margins = tuple[Margin, Margin]
@@ -34,17 +36,6 @@ ESTIMATORS = {
     "fougeres_aggregated": "Fougères, aggregated",
     "beirlant": "Beirlant",
 }
-
-
-@dataclass(frozen=True)
-class Exceedance:
-    """The chance that one row is beyond the `levels`. The intervals take each margin's own chance as exact."""
-
-    levels: tuple[float, ...]
-    first: float
-    second: float
-    either: Quantity
-    both: Quantity
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -75,6 +66,7 @@ class StableTailDependence(Result):
     replicates: int
     seed: int
     _margins: Margins
+    _clean: Margins  # without simulated outliers
     _boundary: Callable[[float, float], float] | None  # L itself, where the dependence is absent or perfect
 
     def to_frame(self) -> pd.DataFrame:
@@ -116,7 +108,7 @@ def stable_tail_dependence(
     at : two floats
         The point (a, b). L runs from max(a, b), perfect dependence, to a + b, independence.
     m : int
-        The number of extremes used. By default n/2: robustness needs m well above the number of outliers.
+        The number of extremes used. By default as many as bring no clear bias, up to n/2, and clear of ties.
     alpha : float
         0 is maximum likelihood; more is more robust and less efficient.
     tau : float or "auto"
@@ -129,7 +121,7 @@ def stable_tail_dependence(
         The share of simulated outliers to add, as in the paper. For teaching.
     interval, confidence : {"guarded", "model"}, float
         The model interval is the percentile bootstrap of independent rows. The guarded one also allows for the bias
-        of a large m, and for serial dependence.
+        of a large m, and for clusters in time, which it resamples in blocks.
     replicates, seed : int
         Of the bootstrap, which ranks each resample again.
 
@@ -175,7 +167,12 @@ def stable_tail_dependence(
     n, outliers = margins[0].codes.size, margins[0].codes.size - clean[0].codes.size
     if outliers:
         notes.append(f"{outliers:,} simulated outliers were added to the data.")
-    m = n // 2 if m is None else checks.integer("m", m, 2, n - 1)
+    m = usual_m(margins) if m is None else checks.integer("m", m, 2, n - 1)
+    if m > max(most := clear_of_ties(margins), 0):
+        notes.append(
+            f"m = {m:,} reaches into a block of ties, which biases the estimates. Only {most:,} rows are clear."
+        )
+    effect = design_effect(clean[0].uniform(), clean[1].uniform())
     ray = Ray(margins, a, b)
     estimated = isinstance(tau, str) and checks.choice("tau, if not a number,", tau, ("auto",))
     used_tau = ray.tau(n // 2) if estimated else checks.number("tau", tau, 0.05, 10, "[]")
@@ -183,10 +180,11 @@ def stable_tail_dependence(
     points, chances = {"robust": (a, b), "diagonal": (1.0, 1.0)}, []
     if levels is not None:
         beyond = [checks.number("Each of levels", level) for level in _two("levels", levels)]
-        chances = [
-            _chance(margin.values, sign * level, notes)
-            for margin, sign, level in zip(clean, CORNERS[tail], beyond, strict=True)
-        ]
+        tails, turned = (
+            [OwnTail(margin.values, confidence) for margin in clean],
+            np.multiply(CORNERS[tail], beyond).tolist(),
+        )
+        chances = [own.checked(level, notes) for own, level in zip(tails, turned, strict=True)]
         points["levels"] = -math.log1p(-chances[0]), -math.log1p(-chances[1])
 
     def statistic(sample: Margins, size: int) -> dict[str, float]:
@@ -195,7 +193,7 @@ def stable_tail_dependence(
         rivals = paths(sample, (a, b), np.array([size]), outliers / n)
         return {name: values.item() for name, values in (rivals | robust).items()}
 
-    found = _bootstrapped(statistic, margins, m, confidence, replicates, seed)
+    found = _bootstrapped(statistic, margins, m, confidence, replicates, seed, effect if guarded else 1)
     u, v = (margin.uniform() for margin in margins)
     boundary: Callable[[float, float], float] | None = None
     if note := boundary_note(u, v):
@@ -203,20 +201,19 @@ def stable_tail_dependence(
         notes.append(f"{note} The robust estimate is set to it; its formula gives {found['robust'].estimate:.4g}.")
         found |= {name: _moved(found[name], boundary(*point)) for name, point in points.items()}
     elif not outliers:
-        notes += _against_counting(u, v, 2 - found["diagonal"].estimate)
+        notes += _against_counting(u, v, 2 - found["diagonal"].estimate) + Joint.of(u, v, confidence, effect).notes()
     if m < max(30, 5 * outliers):
         notes.append(f"m = {m} is small: the estimates are noisy, and the robust one needs m well above the outliers.")
     if m * max(a, b) > n:
         notes.append("m times a coordinate exceeds n, so only the robust estimator applies. Use a point nearer 0.")
-    guard = Guard(margins, confidence, design_effect(clean[0].uniform(), clean[1].uniform()))
+    guard = Guard(margins, confidence, effect)
     notes += serial.dependence_note(guard.effect, guarded) if replicates else []
     if guarded:
         found = {name: guard.function(q, *points.get(name, (a, b))) for name, q in found.items()}
-    exceedance = None
-    if chances:
-        either = _mapped(found["levels"], lambda value: -math.expm1(-value))
-        both = _mapped(either, lambda value: max(sum(chances) - value, chances[0] * chances[1]))
-        exceedance = Exceedance(tuple(beyond), chances[0], chances[1], either, both)
+    jointly = exceedance.exceedance(tuple(beyond), chances, found["levels"]) if chances else None
+    if jointly and guarded:
+        joint = Joint.of(clean[0].uniform(), clean[1].uniform(), confidence, effect)
+        jointly = exceedance.guarded(jointly, clean, tails, turned, joint)
     return StableTailDependence(
         robust=found["robust"],
         empirical=found["empirical"],
@@ -224,7 +221,7 @@ def stable_tail_dependence(
         fougeres_aggregated=found["fougeres_aggregated"],
         beirlant=found["beirlant"],
         tail_dependence=replace(_mapped(found["diagonal"], lambda value: 2 - value), se=found["diagonal"].se),
-        exceedance=exceedance,
+        exceedance=jointly,
         at=(a, b),
         n=n,
         outliers=outliers,
@@ -240,6 +237,7 @@ def stable_tail_dependence(
         seed=seed,
         notes=tuple(notes),
         _margins=margins,
+        _clean=clean,
         _boundary=boundary,
     )
 
@@ -278,23 +276,6 @@ def _moved(q: Quantity, estimate: float) -> Quantity:
     return Quantity(estimate, min(q.lower, estimate), max(q.upper, estimate), q.se)
 
 
-def _chance(values: Array, level: float, notes: list[str]) -> float:
-    """The share above a level: counted where 30 values are, and otherwise from a GPD on the top tenth."""
-    count, u = int(np.sum(values > level)), np.quantile(values, 0.9, method="lower")
-    if count == values.size:
-        raise TailcoreError("A level is not extreme: every value lies beyond it.")
-    excesses = values[values > u] - u
-    if count < 30 and level > u and np.unique(excesses).size >= 10:
-        fit = Gpd.fit(excesses)
-        notes.append(f"A level has only {count} values beyond it, so its own chance is from a generalised Pareto fit.")
-        chance = excesses.size / values.size * math.exp(-shrink(fit.shape, (level - u) / fit.scale))
-    else:
-        chance = count / values.size
-    if chance < 1e-12:
-        raise TailcoreError("A level lies past the end of its column's tail, so it has no chance. Use a nearer one.")
-    return float(chance)
-
-
 def paths(margins: Margins, at: tuple[float, float], m: Array, outlying: float = 0) -> dict[str, Array]:
     """The four rival estimators. The paper's constant 990 becomes 99% of the rows that are not outliers."""
     ray, clean = Ray(margins, *at), round(margins[0].codes.size * (1 - outlying))
@@ -314,6 +295,7 @@ def _bootstrapped(
     confidence: float,
     replicates: int,
     seed: int,
+    effect: float,
 ) -> dict[Key, Quantity]:
     """Above 5,000 rows the resamples are smaller than the data, and their deviations are scaled down to match."""
     n, named = margins[0].codes.size, statistic(margins, m)
@@ -321,7 +303,7 @@ def _bootstrapped(
     size = min(n, max(5000, 200 * n // m))
 
     def resample(rng: np.random.Generator, count: int) -> Array:
-        rows = rng.integers(0, n, (count, size))
+        rows = drawn_rows(rng, n, block_length(size, effect), (count, size))
         samples = ((Margin.of(margins[0].codes[at]), Margin.of(margins[1].codes[at])) for at in rows)
         return np.array([list(statistic(sample, min(round(m * size / n), size - 1)).values()) for sample in samples])
 
@@ -351,7 +333,13 @@ def pickands(result: StableTailDependence) -> tuple[Curve, Array]:
         return {w: Ray(sample, 1 - w, w).robust(np.array([m]), result.alpha, result.tau)[0].item() for w in t[1:-1]}
 
     inner = _bootstrapped(
-        statistic, result._margins, result.m, result.confidence, min(result.replicates, 200), result.seed
+        statistic,
+        result._margins,
+        result.m,
+        result.confidence,
+        min(result.replicates, 200),
+        result.seed,
+        result.design_effect if result.interval == intervals.GUARDED else 1,
     )
     if result._boundary:
         inner = {w: _moved(q, result._boundary(1 - w, w)) for w, q in inner.items()}

@@ -63,6 +63,12 @@ NEW_DEFAULTS: tuple[NewDefault, ...] = (
         "block",
         lambda settings, results: "year" if settings.get("block") is None and results.get("block") == "year" else None,
     ),
+    NewDefault(
+        2,
+        ("stable-dependence",),
+        "m",
+        lambda settings, results: results.get("m") if settings.get("m") is None else None,
+    ),
     NewDefault(2, _FIRST_ANALYSES, "interval", lambda settings, results: None if "interval" in settings else "model"),
     NewDefault(
         2,

@@ -122,6 +122,11 @@ class BlockLevels:
         return self._drop(self.effect)
 
     @property
+    def slope_drop(self) -> float:
+        """The shape's bias, for which dependence raises the cut-off further, does not touch a slope."""
+        return self._drop(1) * (self.effect if self.guarded else 1)
+
+    @property
     def _level_drop(self) -> float:
         """A level's doubt is mostly the shape's, which serial dependence raises less than the location's."""
         return self._drop(self.effect**_TEMPER)

@@ -241,7 +241,7 @@ def block_maxima(
     )
     notes += intervals.open_notes((name, q) for name, q in named if guarded or q.se)
     location, scale, shape = (model.fit.parameter(name, model.drop) for name in PARAMETERS)
-    slopes = slopes_of(model.fit, model.drop)
+    slopes = slopes_of(model.fit, model.slope_drop)
     return BlockMaxima(
         location=flip.quantity(location),
         scale=scale,

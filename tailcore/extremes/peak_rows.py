@@ -8,9 +8,9 @@ import numpy as np
 from tailcore._common import checks
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
+from tailcore._common.observed import expanded
 from tailcore._common.tails import Flip
 from tailcore._common.text import plural
-from tailcore.censoring.observed import expanded
 from tailcore.extremes import series
 from tailcore.extremes.covariates import Covariates
 from tailcore.extremes.peak_models import SEASON, harmonic

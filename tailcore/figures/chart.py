@@ -77,6 +77,7 @@ class Layer:
     size: float = 0  # line width or marker diameter in pixels; 0 for the usual
     opacity: float = 1
     window: Array | None = None  # the first and the one-past-last point drawn at each position
+    position: int | None = None  # given, the layer follows a second slider, which stands there
 
     @property
     def key(self) -> str:
@@ -85,6 +86,7 @@ class Layer:
 
     def at(self, position: int) -> dict[str, Array]:
         """The coordinates drawn at one position."""
+        position = position if self.position is None else self.position
         part = slice(None) if self.window is None else slice(*self.window[position])
         arrays = {name: np.atleast_1d(getattr(self, name)) for name in ("x", "y", "x2", "y2")}
         return {name: (a[position] if a.ndim == 2 else a)[part] for name, a in arrays.items()}
@@ -100,6 +102,7 @@ class Chart:
     position: int = 0  # where the slider stands
     height: int = 340
     large: bool = False  # lettering for a projector
+    drags: bool = False  # its moving lines can be dragged, and move their sliders
     clicks: bool = False  # a page listens for clicks on its points
     wide: bool = False  # takes a report's whole width
 

@@ -1,15 +1,15 @@
 """Charts of the two dependence pages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from tailcore._common.arrays import Array, padded
 from tailcore._common.curve import Curve
-from tailcore._common.text import show
+from tailcore._common.text import rough_percent, show
 from tailcore.dependence.copulas import FAMILIES
-from tailcore.dependence.explore import JointTail, LevelPath
+from tailcore.dependence.explore import Beyond, ChancePath, JointTail, LevelPath
 from tailcore.dependence.pairs import Pair, TailDependence
 from tailcore.dependence.plane import Cloud
 from tailcore.dependence.stable import ESTIMATORS, StableTailDependence
@@ -31,18 +31,80 @@ def _position(pair: Pair, path: LevelPath) -> int:
     return int(np.abs(path.t_u - pair.censor_level[0]).argmin())
 
 
-def _quadrants(joint: JointTail, labels: Sequence[str], position: int) -> Chart:
+def _quadrants(joint: JointTail, labels: Sequence[str], position: int, fitted: bool = True) -> Chart:
     x, y = joint.cloud.points.x, joint.cloud.points.y
     window = np.c_[joint.first, np.full(joint.first.size, x.size)]
     scatter = [
-        Layer("points", x, y, "Only counted", GREY, size=3, opacity=0.5),
+        Layer("points", x, y, "Only counted" if fitted else "", GREY, size=3, opacity=0.5),
         Layer("points", x, y, "Joint tail", BLUE, size=5 if x.size < 4000 else 3, window=window),
         Layer("vline", moving(joint.levels.x), name="Levels", colour=RED, dash=True),
         Layer("hline", y=moving(joint.levels.y), colour=RED, dash=True),
     ]
     x_axis, y_axis = _axes(joint.cloud, labels)
     caption = f"Only the joint tail's positions enter the fit.{_thinned(joint.cloud)}"
-    return Chart("The four quadrants", x_axis, y_axis, scatter, caption, position, 420)
+    if not fitted:
+        caption = (
+            f"Drag the lines. The chance is the blue share of the points beyond either one.{_thinned(joint.cloud)}"
+        )
+    return Chart(
+        "The four quadrants" if fitted else "Where they meet",
+        x_axis,
+        y_axis,
+        scatter,
+        caption,
+        position,
+        400,
+        drags=True,
+    )
+
+
+def _level_axis(title: str, text: Callable[[float], str]) -> Axis:
+    """For −log₁₀ of the share beyond a level."""
+    return Axis(
+        title,
+        ticks={
+            float(-np.log10(s)): text(s)
+            for s in (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4, 1e-5, 1e-6)
+        },
+    )
+
+
+def chance_charts(pair: Pair, path: ChancePath, joint: JointTail, labels: Sequence[str]) -> list[Chart]:
+    z, position = -np.log10(1 - path.levels), path.levels.tolist().index(pair.level_p)
+    curve = Curve.of(z, path.chances)
+    layers = [
+        *curve_layers(z, Curve(z, 100 * curve.estimate, 100 * curve.lower, 100 * curve.upper), BLUE, "Estimate"),
+        Layer("points", z, 100 * path.counted, "Counted", GREY),
+        Layer("line", z, 100 * (1 - path.levels), "By chance alone", GREY, dash=True),
+        Layer("vline", moving(z), colour=RED, dash=True),
+    ]
+    caption = "A line that levels off is dependence that persists. Past the last point it is an extrapolation."
+    x, y = _level_axis("Most extreme share", rough_percent), Axis("Chance that the other is too (%)", range=(-2, 102))
+    return [
+        _quadrants(joint, labels, position, False),
+        Chart("The chance at each level", x, y, layers, caption, position, 400, drags=True),
+    ]
+
+
+def levels_chart(found: Beyond, positions: Sequence[int], labels: Sequence[str]) -> Chart:
+    layers = [
+        Layer("points", found.cloud.points.x, found.cloud.points.y, colour=BLUE, size=4, opacity=0.5),
+        Layer("vline", moving(found.levels[0]), name="Levels", colour=RED, dash=True),
+        Layer("hline", y=moving(found.levels[1]), colour=RED, dash=True, position=positions[1]),
+    ]
+    ranges = (padded(np.r_[limits, own], 0.01) for limits, own in zip(found.cloud.limits, found.levels, strict=True))
+    x, y = (Axis(label, range=limits) for label, limits in zip(labels, ranges, strict=True))
+    return Chart(
+        "The two levels",
+        x,
+        y,
+        layers,
+        f"Drag on the chart to set both.{_thinned(found.cloud)}",
+        positions[0],
+        440,
+        drags=True,
+        wide=True,
+    )
 
 
 def against_level(pair: Pair, path: LevelPath) -> Chart:
@@ -50,17 +112,14 @@ def against_level(pair: Pair, path: LevelPath) -> Chart:
     lines = [Layer("line", z, path.nonparametric, "Nonparametric", GREY)]
     lines += [Layer("line", z, path.coefficients[name], label, COLOURS[name]) for name, label in FAMILIES.items()]
     lines.append(Layer("points", moving(z), moving(path.best), "Best family", RED, size=11))
-    ticks = {
-        float(-np.log10(s)): f"{1 - s:.6g}" for s in (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4, 1e-5)
-    }
     return Chart(
         "λ against the censoring level",
-        Axis("Censoring level T", ticks=ticks),
+        _level_axis("Censoring level T", lambda share: f"{1 - share:.6g}"),
         Axis("Tail dependence λ", range=(-0.02, 1.02)),
         lines,
         "Lines that level off suggest real tail dependence. Lines that keep falling suggest none.",
         _position(pair, path),
-        420,
+        400,
     )
 
 
@@ -148,7 +207,19 @@ def stable_view(result: StableTailDependence, m: Array, paths: dict[str, Array])
         ],
         [show(value, 4) for value in paths["robust"]],
         position,
-        [Chart("Each estimator against m", Axis("Number of extremes m"), y, layers, caption, position, 380, wide=True)],
+        [
+            Chart(
+                "Each estimator against m",
+                Axis("Number of extremes m"),
+                y,
+                layers,
+                caption,
+                position,
+                380,
+                wide=True,
+                drags=True,
+            )
+        ],
     )
 
 

@@ -11,8 +11,19 @@ from tailcore.figures.chart import Chart, Layer
 
 
 @dataclass(frozen=True, eq=False)
+class Track:
+    values: Sequence[float]
+    labels: Sequence[str]
+    position: int
+
+
+@dataclass(frozen=True, eq=False)
 class LiveView:
-    """For each position: the setting's value, the slider's label, the headline number and, if known, its interval."""
+    """For each position: the setting's value, the slider's label, the headline number and, if known, its interval.
+
+    With a `second` slider, headlines and intervals run over its positions within each of the first's. `titles` replace
+    the headline's own while a slider moves.
+    """
 
     values: Sequence[float]
     labels: Sequence[str]
@@ -20,15 +31,20 @@ class LiveView:
     position: int
     charts: Sequence[Chart]
     intervals: Sequence[str] = ()
+    second: Track | None = None
+    titles: Sequence[str] = ()
 
 
 def payload(view: LiveView) -> dict[str, Any]:
+    tracks = [Track(view.values, view.labels, view.position), *([view.second] if view.second else [])]
     return {
-        "values": [float(value) for value in view.values],
-        "labels": list(view.labels),
+        "tracks": [
+            {"values": list(map(float, own.values)), "labels": list(own.labels), "position": int(own.position)}
+            for own in tracks
+        ],
+        "titles": list(view.titles),
         "headlines": list(view.headlines),
         "intervals": list(view.intervals),
-        "position": int(view.position),
         "charts": [_chart(chart) for chart in view.charts],
     }
 
@@ -39,7 +55,14 @@ def _chart(chart: Chart) -> dict[str, Any]:
         for name, axis in (("x", chart.x), ("y", chart.y))
     }
     layers = [_layer(layer) for layer in chart.layers]
-    return {"title": chart.title, "caption": chart.caption, "height": chart.height, **axes, "layers": layers}
+    return {
+        "title": chart.title,
+        "caption": chart.caption,
+        "height": chart.height,
+        "drags": chart.drags,
+        **axes,
+        "layers": layers,
+    }
 
 
 def _layer(layer: Layer) -> dict[str, Any]:
@@ -47,7 +70,12 @@ def _layer(layer: Layer) -> dict[str, Any]:
         name: getattr(layer, name) for name in ("kind", "key", "name", "colour", "dash", "hollow", "size", "opacity")
     }
     arrays = {name: _array(getattr(layer, name)) for name in ("x", "y", "x2", "y2")}
-    return {**style, **arrays, "window": None if layer.window is None else layer.window.tolist()}
+    return {
+        **style,
+        **arrays,
+        "track": int(layer.position is not None),
+        "window": None if layer.window is None else layer.window.tolist(),
+    }
 
 
 def _array(values: Any) -> dict[str, Any]:

@@ -13,11 +13,11 @@ from tailcore._common import checks, intervals
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.grouping import labelled
+from tailcore._common.observed import expanded
 from tailcore._common.progress import listening, report
 from tailcore._common.resampling import affordable
 from tailcore._common.result import Result
 from tailcore._common.text import folded, show
-from tailcore.censoring.observed import expanded
 from tailcore.extremes.series import dates_of, in_years
 from tailcore.lumber import comparisons
 from tailcore.lumber.claims import Claim, judge

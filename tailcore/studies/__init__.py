@@ -12,6 +12,7 @@ NAMES = (
     "design-coverage",
     "copula",
     "stable-dependence",
+    "fading",
     "threshold-coverage",
     "censored-posterior",
     "regression",

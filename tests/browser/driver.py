@@ -105,9 +105,9 @@ def click(page, text):
     settle(page)
 
 
-def drag(page, start, end, steps=8):
+def drag(page, start, end, steps=8, which=0):
     """Press the live slider and move it between two fractions of its length, without letting go."""
-    slider = page.locator(".tc-control input")
+    slider = page.locator(".tc-control input").nth(which)
     slider.scroll_into_view_if_needed()
     box = slider.bounding_box()
     y = box["y"] + box["height"] / 2

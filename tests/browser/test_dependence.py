@@ -13,13 +13,29 @@ def test_prices_to_returns_then_a_heatmap_cell_and_a_drag(page, url):
     cell.hover(force=True)
     page.wait_for_timeout(300)
     cell.click(force=True)
-    expect(page.locator(".tc-title")).to_contain_text("DAX and CAC")
-    expect(page.locator(".tc-value")).to_have_text("0.517")
-    settle(page)
-    counts = page.locator(".tc-position").inner_text()
-    drag(page, 0.6, 0.2)
-    expect(page.locator(".tc-position")).not_to_have_text(counts)
-    dragged = page.locator(".tc-value").inner_text()
+    expect(page.locator(".tc-title").first).to_have_text("When DAX is in its top 2.3%, CAC is too")
+    expect(page.locator(".tc-value").last).to_have_text("0.517")
+    for which in (0, 1):
+        settle(page)
+        label, value = page.locator(".tc-position").nth(which), page.locator(".tc-value").nth(which)
+        before = label.inner_text()
+        drag(page, 0.6, 0.2, which=which)
+        expect(label).not_to_have_text(before)
+        dragged = value.inner_text()
+        page.mouse.up()
+        expect(page.locator(".tc-moving")).to_have_count(0)
+        expect(value).to_have_text(dragged)
+
+
+def test_both_levels_are_dragged_on_the_scatterplot(page, url):
+    visit(page, f"{url}/stable-dependence")
+    meaning, labels = page.locator(".tc-meaning").first, page.locator(".tc-position")
+    before, box = labels.all_inner_texts()[:2], page.locator(".tc-plot").first.bounding_box()
+    page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.3 * box["height"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 0.42 * box["height"], steps=4)
+    for label, old in zip(labels.all(), before, strict=False):
+        expect(label).not_to_have_text(old)
+    levels = [text.split(" = ")[1] for text in labels.all_inner_texts()[:2]]
     page.mouse.up()
-    expect(page.locator(".tc-interval")).to_contain_text("guarded")
-    expect(page.locator(".tc-value")).to_have_text(dragged)
+    expect(meaning).to_contain_text(f"above {levels[0]} and SMI log-loss above {levels[1]}")

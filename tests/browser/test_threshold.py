@@ -26,7 +26,7 @@ def test_drag_suggest_and_recover_from_a_bad_threshold(page, url):
 
 def test_the_check_runs_on_request_and_goes_with_its_settings(page, url):
     visit(page, f"{url}/block-maxima")
-    found = page.get_by_text("Tails that fit your data")
+    found = page.get_by_text("Tails that fit your data", exact=True).first
     expect(found).to_have_count(0)
     click(page, "Check this interval")
     expect(found).to_be_visible()

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from tailcore import TailcoreError, censored_quantile, design_values
-from tailcore.censoring.observed import adjusted_ranks
+from tailcore._common.observed import adjusted_ranks
 from tailcore.distributions import mixed
 
 RNG = np.random.default_rng(4)

@@ -103,7 +103,7 @@ def test_boundaries(y, value, note):
 def test_missing_values_are_dropped_by_pair():
     result = tail_dependence({"a": X, "b": X + Y, "c": np.where(Y > 2, np.nan, X - Y)}, replicates=0)
     assert [pair.n for pair in result.pairs] == [1000, np.sum(Y <= 2), np.sum(Y <= 2)]
-    assert f"a and c: Left out {np.sum(Y > 2)} rows" in result.notes[0]
+    assert f"a and c: Left out {np.sum(Y > 2)} rows" in " ".join(result.notes)
 
 
 def test_ties_and_constants_are_explained():

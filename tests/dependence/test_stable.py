@@ -6,6 +6,7 @@ from tailcore.dependence.margins import Margin
 from tailcore.dependence.models import MODELS, contaminate
 from tailcore.dependence.stable import ESTIMATORS
 from tailcore.dependence.stdf import Ray
+from tailcore.studies.coverage.joint import PERSISTING
 from tests.support import data, reference
 
 LOSSES = -np.log(data("eu_stock_indices.csv")).diff()[1:]
@@ -28,7 +29,7 @@ def test_estimators_approach_each_models_truth(name):
 
 def test_corrections_remove_most_of_the_empirical_bias():
     model = MODELS["logistic"]
-    fit = stable_tail_dependence(*model.sample(100_000, np.random.default_rng(1)), tau="auto", replicates=0)
+    fit = stable_tail_dependence(*model.sample(100_000, np.random.default_rng(1)), m=50_000, tau="auto", replicates=0)
     bias = {key: abs(getattr(fit, key).estimate - model.truth(0.5, 0.5)) for key in ESTIMATORS}
     assert bias.pop("empirical") > 3 * max(bias.values())
     assert fit.tau == pytest.approx(1, abs=0.25)
@@ -62,5 +63,20 @@ def test_boundaries(slope, noise, value):
 def test_dependence_that_fades_in_the_tail_gets_a_note():
     rng = np.random.default_rng(1)
     normal = rng.normal(size=(2, 5000)) + 0.8 * rng.normal(size=5000)
-    assert "overstates the dependence" in stable_tail_dependence(*normal, replicates=0).notes[0]
-    assert not stable_tail_dependence(*MODELS["logistic"].sample(5000, rng), replicates=0).notes
+    assert "overstates the dependence" in stable_tail_dependence(*normal, m=2500, replicates=0).notes[0]
+    assert "overstates" not in " ".join(
+        stable_tail_dependence(*MODELS["logistic"].sample(5000, rng), replicates=0).notes
+    )
+
+
+def test_the_default_m_falls_with_bias_stays_with_outliers_and_avoids_ties():
+    rng, student = np.random.default_rng(3), PERSISTING["student"]
+    x, y = student.sample(4000, rng)
+    usual, half = (stable_tail_dependence(x, y, m=m, replicates=0) for m in (None, 2000))
+    assert abs(usual.robust.estimate - student.truth(0.5, 0.5)) < 0.6 * abs(
+        half.robust.estimate - student.truth(0.5, 0.5)
+    )
+    assert stable_tail_dependence(x, y, contamination=0.05, replicates=0).m == 2100
+    dry = np.maximum([x, y], 0.65)
+    assert stable_tail_dependence(*dry, replicates=0).m < np.sum(dry.min(axis=0) > 0.65)
+    assert "reaches into a block of ties" in " ".join(stable_tail_dependence(*dry, m=2000, replicates=0).notes)

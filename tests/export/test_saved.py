@@ -27,7 +27,7 @@ def test_every_released_format_replays(cli, path):
         assert set(re.findall(r"results\.(\w+)", run.out)) == {"quantiles", "expected_shortfall"}
     else:
         assert run.code == 0, run.out
-    assert ("with interval = model" in run.out) == path.stem.startswith("v1-")
+    assert bool(re.search("as it was saved, with .*interval = model", run.out)) == path.stem.startswith("v1-")
 
 
 def test_a_first_format_file_keeps_the_pure_eqd_rule():
@@ -101,7 +101,8 @@ def test_damage_gives_a_result_or_a_plain_error(data):
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
 def test_a_junk_or_boundless_setting_gets_a_plain_error(path):
     record = json.loads(path.read_bytes())
-    switches = {"time_varying", "drop_incomplete", "seed"}  # these have no upper bound to break
+    switches = {"time_varying", "drop_incomplete", "global_modulus", "seed"}  # these have no upper bound to break
+    switches |= {"candidates"} if record["settings"].get("method") == "fixed" else set()  # which is not read
     for name in sorted(record["settings"].keys() - switches):
         for junk in ("x", 10**400, [["x"]]):
             with pytest.raises(TailcoreError):

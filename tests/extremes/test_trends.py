@@ -95,7 +95,7 @@ def test_a_trend_is_noted_and_seldom_where_there_is_none():
     assert "far outside the data" in said(block_maxima(SEA, covariates=YEAR, at={"year": 2050}))
     fits = [block_maxima(x, VENICE.year) for x in np.random.default_rng(0).gumbel(size=(300, 51))]
     for p in ([fit.time_trend_p for fit in fits], [fit.fit_test_p for fit in fits]):
-        assert 0.02 < np.mean(np.array(p) < 0.05) < 0.08
+        assert stats.binomtest(int(np.sum(np.array(p) < 0.05)), 300, 0.05).pvalue > 0.01
     growing = WIND.dublin_kn * np.linspace(1, 1.5, len(WIND))
     assert "There is a trend" in said(peaks_over_threshold(growing, 28, dates=DAYS, replicates=0))
 

@@ -54,11 +54,12 @@ def test_the_study_reaches_every_analysis(cli, tmp_path):
         "proof loads, weibull",
         "strength-class, lognormal",
         "a trend, heavy",
-        "with caps, weibull",
+        "with chance, lognormal",
         "posterior, normal",
         "risk, iid, normal",
         "regression, normal, growing",
         "tail-dependence, student",
+        "within the data, gaussian 0.8",
     ):
         options = "--model", name, "--n", 200, "--replicates", 2, "--jobs", 1, "--checkpoints", tmp_path, "--json"
         rows = cli("study", "coverage", *options).json["results"]["rows"]

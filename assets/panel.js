@@ -1,0 +1,245 @@
+// One live chart on canvases, at any position of the sliders. Text is always set as text, never as markup.
+
+const MARGIN = { left: 58, right: 10, top: 8, bottom: 42 };
+const GRID = "rgba(128,128,128,0.2)";
+
+function element(tag, className, parent, text = "") {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.textContent = text;
+  parent.append(node);
+  return node;
+}
+
+function decode({ data, offset, width, moves }) {
+  const bytes = Uint8Array.from(atob(data), (c) => c.charCodeAt(0));
+  const values = Float64Array.from(new Float32Array(bytes.buffer), (v) => v + offset);
+  return (position) => (moves ? values.subarray(position * width, (position + 1) * width) : values);
+}
+
+function prepare(layer) {
+  const names = ["x", "y", "x2", "y2"];
+  const arrays = names.map((name) => decode(layer[name]));
+  const at = (positions) => {
+    const position = positions[layer.track];
+    const window = layer.window ? layer.window[position] : [0];
+    return Object.fromEntries(names.map((name, i) => [name, arrays[i](position).subarray(...window)]));
+  };
+  return { ...layer, at, moves: Boolean(layer.window) || names.some((name) => layer[name].moves) };
+}
+
+function extent(axis, name, layers, positions) {
+  const warp = axis.log ? Math.log10 : (v) => v;
+  if (axis.range) return axis.range.map(warp);
+  let [low, high] = [Infinity, -Infinity];
+  for (const layer of layers) {
+    for (const position of layer.moves ? positions : positions.slice(0, 1)) {
+      const at = layer.at(position);
+      for (const values of [at[name], at[name + "2"]]) {
+        for (const value of values) {
+          const v = warp(value);
+          if (Number.isFinite(v)) [low, high] = [Math.min(low, v), Math.max(high, v)];
+        }
+      }
+    }
+  }
+  if (low > high) return [0, 1];
+  const margin = 0.05 * (high - low || Math.abs(high) || 1);
+  return [low - margin, high + margin];
+}
+
+function format(value, digits = 10) {
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size !== 0 && (size >= 1e6 || size < 1e-4) ? rounded.toExponential().replace("+", "") : String(rounded);
+}
+
+function ticks(axis, [low, high], count) {
+  if (axis.ticks) return axis.ticks;
+  const values = [];
+  if (axis.log && high - low > 0.7) {
+    const steps = high - low > 2.5 ? [1] : [1, 2, 5];
+    for (let power = Math.floor(low); power <= high; power++) values.push(...steps.map((s) => s * 10 ** power));
+  } else {
+    if (axis.log) [low, high] = [10 ** low, 10 ** high];
+    const rough = (high - low) / count;
+    const unit = 10 ** Math.floor(Math.log10(rough));
+    const step = unit * [1, 2, 5, 10].find((s) => s * unit >= rough * 0.8);
+    for (let i = 0; i <= 2 * count; i++) values.push((Math.ceil(low / step) + i) * step);
+  }
+  return values.map((value) => [value, format(value)]);
+}
+
+function scale(axis, [low, high], from, to) {
+  const map = (v) => from + (((axis.log ? Math.log10(v) : v) - low) / (high - low)) * (to - from);
+  map.invert = (pixel) => {
+    const v = low + ((pixel - from) / (to - from)) * (high - low);
+    return axis.log ? 10 ** v : v;
+  };
+  return map;
+}
+
+function drawLayer(ctx, layer, position, X, Y, box) {
+  const { x, y, x2, y2 } = layer.at(position);
+  const segment = (a, b, c, d) => (ctx.moveTo(a, b), ctx.lineTo(c, d));
+  const near = (pixel) => Math.max(-1e5, Math.min(1e5, pixel));
+  ctx.fillStyle = ctx.strokeStyle = layer.colour;
+  ctx.globalAlpha = layer.opacity * (layer.kind === "band" ? 0.2 : 1);
+  ctx.lineWidth = layer.size || (layer.kind === "line" ? 2 : 1.5);
+  ctx.setLineDash(layer.dash ? [6, 4] : []);
+  ctx.beginPath();
+  if (layer.kind === "points") {
+    const radius = (layer.size || 5) / 2;
+    ctx.lineWidth = 1;
+    for (let i = 0; i < x.length; i++) {
+      const [px, py] = [X(x[i]), Y(y[i])];
+      if (radius <= 1.5) {
+        ctx.fillRect(px - radius, py - radius, 2 * radius, 2 * radius);
+        continue;
+      }
+      ctx.beginPath();
+      ctx.arc(px, py, radius, 0, 2 * Math.PI);
+      layer.hollow ? ctx.stroke() : ctx.fill();
+    }
+  } else if (layer.kind === "bars") {
+    const width = x.length > 1 ? 0.95 * Math.abs(X(x[1]) - X(x[0])) : 10;
+    x.forEach((v, i) => ctx.fillRect(X(v) - width / 2, Y(y[i]), width, Y(0) - Y(y[i])));
+  } else if (layer.kind === "band") {
+    const good = [...x.keys()].filter((i) => Number.isFinite(Y(y[i]) + Y(y2[i])));
+    good.forEach((i) => ctx.lineTo(X(x[i]), near(Y(y[i]))));
+    good.reverse().forEach((i) => ctx.lineTo(X(x[i]), near(Y(y2[i]))));
+    ctx.fill();
+  } else {
+    if (layer.kind === "vline") x.forEach((v) => segment(X(v), box.top, X(v), box.bottom));
+    if (layer.kind === "hline") y.forEach((v) => segment(box.left, Y(v), box.right, Y(v)));
+    if (layer.kind === "whiskers") x.forEach((v, i) => segment(X(v), Y(y[i]), X(v), Y(y2[i])));
+    if (layer.kind === "spans") x.forEach((v, i) => segment(X(v), Y(y[i]), X(x2[i]), Y(y[i])));
+    let joined = false;
+    for (let i = 0; layer.kind === "line" && i < x.length; i++) {
+      const [px, py] = [X(x[i]), Y(y[i])];
+      const good = Number.isFinite(px + py);
+      if (good) ctx[joined ? "lineTo" : "moveTo"](near(px), near(py));
+      joined = good;
+    }
+    ctx.stroke();
+  }
+}
+
+// One chart: a canvas for the axes and the layers that stand still, and one above it for those that move.
+class Panel {
+  constructor(chart, parent, live) {
+    Object.assign(this, { chart, live });
+    this.layers = chart.layers.map(prepare);
+    this.follows = chart.x.follows || chart.y.follows;
+    const counts = live.data.tracks.map((track) => track.values.length);
+    const everywhere = [...Array(Math.max(...counts)).keys()].map((i) => counts.map((count) => Math.min(i, count - 1)));
+    this.ranges = { x: extent(chart.x, "x", this.layers, everywhere), y: extent(chart.y, "y", this.layers, everywhere) };
+    const figure = element("figure", "tc-panel", parent);
+    element("div", "tc-chart-title", figure, chart.title);
+    const legend = element("div", "tc-legend", figure);
+    for (const layer of this.layers.filter((layer) => layer.name)) {
+      const entry = element("span", "", legend);
+      element("i", `tc-key tc-key-${layer.key}`, entry).style.color = layer.colour;
+      entry.append(layer.name);
+    }
+    this.plot = element("div", "tc-plot", figure);
+    this.plot.style.height = `${chart.height - 60}px`;
+    this.plot.setAttribute("role", "img");
+    this.plot.setAttribute("aria-label", `${chart.title}: ${chart.y.title} against ${chart.x.title}`);
+    [this.back, this.front] = [element("canvas", "", this.plot), element("canvas", "", this.plot)];
+    const readout = element("div", "tc-readout", this.plot);
+    this.plot.classList.toggle("tc-drags", chart.drags);
+    this.front.onpointerdown = (event) => {
+      if (!chart.drags) return;
+      this.front.setPointerCapture(event.pointerId);
+      live.held = this;
+      this.dragTo(event);
+    };
+    this.front.onpointerup = this.front.onpointercancel = () => live.held === this && live.letGo();
+    this.front.onpointermove = (event) => {
+      const { offsetX, offsetY } = event;
+      if (live.held === this) this.dragTo(event);
+      const y = chart.y.ticks ? "" : `, ${format(this.Y.invert(offsetY), 4)}`;
+      readout.textContent = format(this.X.invert(offsetX), 4) + y;
+    };
+    this.front.onpointerleave = () => (readout.textContent = "");
+    element("figcaption", "tc-caption", figure, chart.caption);
+  }
+
+  // Each slider goes to the position at which its first line lies nearest the pointer.
+  dragTo({ offsetX, offsetY }) {
+    this.live.data.tracks.forEach(({ values }, track) => {
+      const line = this.layers.find((layer) => layer.moves && layer.track === track && /^[hv]line$/.test(layer.kind));
+      if (!line) return;
+      const gaps = values.map((_, i) => {
+        const { x, y } = line.at([i, i]);
+        return Math.abs(line.kind === "vline" ? this.X(x[0]) - offsetX : this.Y(y[0]) - offsetY) + 1e-9 || Infinity;
+      });
+      this.live.move(track, gaps.indexOf(Math.min(...gaps)));
+    });
+  }
+
+  context(canvas, width, height) {
+    const ratio = window.devicePixelRatio || 1;
+    const [w, h] = [Math.round(width * ratio), Math.round(height * ratio)];
+    if (canvas.width !== w || canvas.height !== h) [canvas.width, canvas.height] = [w, h];
+    const ctx = canvas.getContext("2d");
+    ctx.setTransform(ratio, 0, 0, ratio, 0, 0);
+    ctx.clearRect(0, 0, width, height);
+    return ctx;
+  }
+
+  draw(position, everything) {
+    const { chart, layers, ranges } = this;
+    if (everything) {
+      const { color, fontFamily } = getComputedStyle(this.plot);
+      this.look = { width: this.plot.clientWidth, height: this.plot.clientHeight, color, fontFamily };
+    }
+    const { width, height } = this.look;
+    if (!width) return;
+    for (const name of ["x", "y"]) if (chart[name].follows) ranges[name] = extent(chart[name], name, layers, [position]);
+    const box = { left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top, bottom: height - MARGIN.bottom };
+    this.X = scale(chart.x, ranges.x, box.left, box.right);
+    this.Y = scale(chart.y, ranges.y, box.bottom, box.top);
+    for (const moves of everything || this.follows ? [false, true] : [true]) {
+      const ctx = this.context(moves ? this.front : this.back, width, height);
+      if (!moves) this.drawAxes(ctx, box);
+      ctx.save();
+      ctx.beginPath();
+      ctx.rect(box.left, box.top, box.right - box.left, box.bottom - box.top);
+      ctx.clip();
+      for (const layer of layers) if (layer.moves === moves) drawLayer(ctx, layer, position, this.X, this.Y, box);
+      ctx.restore();
+    }
+  }
+
+  drawAxes(ctx, box) {
+    const { chart, ranges, look } = this;
+    Object.assign(ctx, { font: `12px ${look.fontFamily}`, textBaseline: "middle", textAlign: "center" });
+    const label = (text, x, y, room) => ((ctx.fillStyle = look.color), ctx.fillText(text, x, y, room));
+    const rule = (...rectangle) => ((ctx.fillStyle = GRID), ctx.fillRect(...rectangle));
+    let free = -Infinity;
+    for (const [value, text] of ticks(chart.x, ranges.x, Math.max(3, (box.right - box.left) / 70))) {
+      const [x, half] = [Math.round(this.X(value)), ctx.measureText(text).width / 2];
+      if (x < box.left - 1 || x > box.right + 1 || x - half < free) continue;
+      rule(x, box.top, 1, box.bottom - box.top);
+      label(text, x, box.bottom + 12);
+      free = x + half + 8;
+    }
+    ctx.textAlign = "right";
+    free = Infinity;
+    for (const [value, text] of ticks(chart.y, ranges.y, 5)) {
+      const y = Math.round(this.Y(value));
+      if (y < box.top - 1 || y > box.bottom + 1 || y > free) continue;
+      rule(box.left, y, box.right - box.left, 1);
+      label(text, box.left - 5, y, box.left - 21);
+      free = y - 14;
+    }
+    Object.assign(ctx, { font: `13px ${look.fontFamily}`, textAlign: "center" });
+    label(chart.x.title, (box.left + box.right) / 2, box.bottom + 32, box.right - box.left);
+    ctx.save();
+    ctx.rotate(-Math.PI / 2);
+    label(chart.y.title, -(box.top + box.bottom) / 2, 8, box.bottom - box.top);
+    ctx.restore();
+  }
+}
