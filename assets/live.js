@@ -55,7 +55,7 @@ class Live {
 
   commit() {
     Object.assign(this, { busy: false, sent: this.values, sentAt: performance.now() });
-    this.send("moved", this.sent);
+    if (!this.data.explores) this.send("moved", this.sent);
   }
 
   update(data, send) {
@@ -64,27 +64,36 @@ class Live {
     // An answer to an earlier move must not pull a slider back from a later one.
     const stale = data.tracks.some((track, i) => this.sent?.[i] !== track.values[track.position]);
     const awaiting = stale && performance.now() - this.sentAt < 300;
-    Object.assign(this, { data, send });
+    const same = JSON.stringify(data.charts) === this.drawn; // then the panels stay, and keep the focus
+    Object.assign(this, { data, send, drawn: JSON.stringify(data.charts) });
     data.tracks.forEach((track, i) => {
       if (!this.sliders[i]) this.addSlider();
       const { control, label, input } = this.sliders[i];
-      const kept = this.busy || awaiting ? track.values.indexOf(held[i]) : -1;
+      const kept = this.busy || awaiting || data.explores ? track.values.indexOf(held[i]) : -1;
       input.max = track.values.length - 1;
       input.value = kept >= 0 ? kept : track.position;
       input.setAttribute("aria-label", (label.textContent = data.labels[i]));
       control.title = data.help;
     });
-    for (const name of ["unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
-    this.part("charts").replaceChildren();
-    this.part("charts").dataset.count = data.charts.length;
-    this.panels = data.charts.map((chart) => new Panel(chart, this.part("charts"), this));
+    if (data.answer) for (const name of ["unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
+    else this.part("answer")?.remove();
+    if (!same) {
+      this.part("charts").replaceChildren();
+      this.part("charts").style.setProperty("--across", data.across ?? data.charts.filter((chart) => !chart.wide).length);
+      this.panels = data.charts.map((chart) => new Panel(chart, this.part("charts"), this));
+    }
     this.draw(true);
   }
 
   draw(everything) {
+    if (this.data.answer) this.headline();
+    for (const panel of this.panels) panel.draw(this.positions, everything);
+  }
+
+  headline() {
     const { data, positions } = this;
     const index = data.tracks.reduce((sum, track, i) => sum * track.values.length + positions[i], 0);
-    const settled = data.tracks.every((track, i) => positions[i] === track.position) && !this.busy;
+    const settled = data.explores || (data.tracks.every((track, i) => positions[i] === track.position) && !this.busy);
     this.root.classList.toggle("tc-moving", !settled);
     this.part("title").textContent = (!settled && data.titles[index]) || data.answer.title;
     this.part("value").textContent = settled ? data.answer.value : data.headlines[index];
@@ -93,7 +102,6 @@ class Live {
     this.sliders.forEach(({ position, input }, i) => {
       input.setAttribute("aria-valuetext", (position.textContent = data.tracks[i].labels[positions[i]]));
     });
-    for (const panel of this.panels) panel.draw(positions, everything);
   }
 }
 

@@ -1,6 +1,5 @@
 // One live chart on canvases, at any position of the sliders. Text is always set as text, never as markup.
 
-const MARGIN = { left: 58, right: 10, top: 8, bottom: 42 };
 const GRID = "rgba(128,128,128,0.2)";
 
 function element(tag, className, parent, text = "") {
@@ -18,7 +17,7 @@ function decode({ data, offset, width, moves }) {
 }
 
 function prepare(layer) {
-  const names = ["x", "y", "x2", "y2"];
+  const names = ["x", "y", "x2", "y2", "tags"];
   const arrays = names.map((name) => decode(layer[name]));
   const at = (positions) => {
     const position = positions[layer.track];
@@ -44,6 +43,7 @@ function extent(axis, name, layers, positions) {
     }
   }
   if (low > high) return [0, 1];
+  if (name === "y" && layers.some((layer) => layer.kind === "bars")) return [0, 1.05 * high];
   const margin = 0.05 * (high - low || Math.abs(high) || 1);
   return [low - margin, high + margin];
 }
@@ -132,10 +132,17 @@ class Panel {
     this.layers = chart.layers.map(prepare);
     this.follows = chart.x.follows || chart.y.follows;
     const counts = live.data.tracks.map((track) => track.values.length);
-    const everywhere = [...Array(Math.max(...counts)).keys()].map((i) => counts.map((count) => Math.min(i, count - 1)));
-    this.ranges = { x: extent(chart.x, "x", this.layers, everywhere), y: extent(chart.y, "y", this.layers, everywhere) };
+    const each = (i) => (counts.length ? counts.map((count) => Math.min(i, count - 1)) : [chart.position]);
+    const everywhere = [...Array(Math.max(1, ...counts)).keys()].map(each);
+    this.whole = { x: extent(chart.x, "x", this.layers, everywhere), y: extent(chart.y, "y", this.layers, everywhere) };
+    this.ranges = { ...this.whole };
+    this.size = chart.large ? 16 : 12; // of the lettering
     const figure = element("figure", "tc-panel", parent);
+    figure.classList.toggle("tc-wide", chart.wide && counts.length > 0);
+    figure.panel = this; // for save.js
     element("div", "tc-chart-title", figure, chart.title);
+    const saving = element("div", "tc-save", figure);
+    for (const kind of ["PNG", "SVG", "CSV"]) element("button", "", saving, kind).dataset.save = kind;
     const legend = element("div", "tc-legend", figure);
     for (const layer of this.layers.filter((layer) => layer.name)) {
       const entry = element("span", "", legend);
@@ -144,39 +151,11 @@ class Panel {
     }
     this.plot = element("div", "tc-plot", figure);
     this.plot.style.height = `${chart.height - 60}px`;
-    this.plot.setAttribute("role", "img");
+    this.plot.setAttribute("role", chart.tags.length ? "application" : "img");
     this.plot.setAttribute("aria-label", `${chart.title}: ${chart.y.title} against ${chart.x.title}`);
     [this.back, this.front] = [element("canvas", "", this.plot), element("canvas", "", this.plot)];
-    const readout = element("div", "tc-readout", this.plot);
-    this.plot.classList.toggle("tc-drags", chart.drags);
-    this.front.onpointerdown = (event) => {
-      if (!chart.drags) return;
-      this.front.setPointerCapture(event.pointerId);
-      live.held = this;
-      this.dragTo(event);
-    };
-    this.front.onpointerup = this.front.onpointercancel = () => live.held === this && live.letGo();
-    this.front.onpointermove = (event) => {
-      const { offsetX, offsetY } = event;
-      if (live.held === this) this.dragTo(event);
-      const y = chart.y.ticks ? "" : `, ${format(this.Y.invert(offsetY), 4)}`;
-      readout.textContent = format(this.X.invert(offsetX), 4) + y;
-    };
-    this.front.onpointerleave = () => (readout.textContent = "");
+    this.pointer = new Pointer(this);
     element("figcaption", "tc-caption", figure, chart.caption);
-  }
-
-  // Each slider goes to the position at which its first line lies nearest the pointer.
-  dragTo({ offsetX, offsetY }) {
-    this.live.data.tracks.forEach(({ values }, track) => {
-      const line = this.layers.find((layer) => layer.moves && layer.track === track && /^[hv]line$/.test(layer.kind));
-      if (!line) return;
-      const gaps = values.map((_, i) => {
-        const { x, y } = line.at([i, i]);
-        return Math.abs(line.kind === "vline" ? this.X(x[0]) - offsetX : this.Y(y[0]) - offsetY) + 1e-9 || Infinity;
-      });
-      this.live.move(track, gaps.indexOf(Math.min(...gaps)));
-    });
   }
 
   context(canvas, width, height) {
@@ -197,25 +176,34 @@ class Panel {
     }
     const { width, height } = this.look;
     if (!width) return;
+    this.position = position = position.length ? position : [chart.position];
     for (const name of ["x", "y"]) if (chart[name].follows) ranges[name] = extent(chart[name], name, layers, [position]);
-    const box = { left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top, bottom: height - MARGIN.bottom };
+    const longest = Math.max(6, ...(chart.y.ticks ?? []).map(([, text]) => text.length));
+    const left = Math.min(0.45 * width, this.size * (0.48 * longest + (chart.y.title ? 2 : 1)));
+    const box = { left, right: width - 10, top: 8, bottom: height - 3.5 * this.size };
+    this.box = box;
     this.X = scale(chart.x, ranges.x, box.left, box.right);
     this.Y = scale(chart.y, ranges.y, box.bottom, box.top);
     for (const moves of everything || this.follows ? [false, true] : [true]) {
       const ctx = this.context(moves ? this.front : this.back, width, height);
-      if (!moves) this.drawAxes(ctx, box);
-      ctx.save();
-      ctx.beginPath();
-      ctx.rect(box.left, box.top, box.right - box.left, box.bottom - box.top);
-      ctx.clip();
-      for (const layer of layers) if (layer.moves === moves) drawLayer(ctx, layer, position, this.X, this.Y, box);
-      ctx.restore();
+      this.paint(ctx, moves, this.look);
     }
   }
 
-  drawAxes(ctx, box) {
-    const { chart, ranges, look } = this;
-    Object.assign(ctx, { font: `12px ${look.fontFamily}`, textBaseline: "middle", textAlign: "center" });
+  paint(ctx, moves, look) {
+    const { box } = this;
+    if (!moves) this.drawAxes(ctx, box, look);
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(box.left, box.top, box.right - box.left, box.bottom - box.top);
+    ctx.clip();
+    for (const layer of this.layers) if (layer.moves === moves) drawLayer(ctx, layer, this.position, this.X, this.Y, box);
+    ctx.restore();
+  }
+
+  drawAxes(ctx, box, look) {
+    const { chart, ranges, size } = this;
+    Object.assign(ctx, { font: `${size}px ${look.fontFamily}`, textBaseline: "middle", textAlign: "center" });
     const label = (text, x, y, room) => ((ctx.fillStyle = look.color), ctx.fillText(text, x, y, room));
     const rule = (...rectangle) => ((ctx.fillStyle = GRID), ctx.fillRect(...rectangle));
     let free = -Infinity;
@@ -223,7 +211,7 @@ class Panel {
       const [x, half] = [Math.round(this.X(value)), ctx.measureText(text).width / 2];
       if (x < box.left - 1 || x > box.right + 1 || x - half < free) continue;
       rule(x, box.top, 1, box.bottom - box.top);
-      label(text, x, box.bottom + 12);
+      label(text, x, box.bottom + size);
       free = x + half + 8;
     }
     ctx.textAlign = "right";
@@ -232,14 +220,14 @@ class Panel {
       const y = Math.round(this.Y(value));
       if (y < box.top - 1 || y > box.bottom + 1 || y > free) continue;
       rule(box.left, y, box.right - box.left, 1);
-      label(text, box.left - 5, y, box.left - 21);
-      free = y - 14;
+      label(text, box.left - 5, y, box.left - (chart.y.title ? size + 9 : 5));
+      free = y - size - 2;
     }
-    Object.assign(ctx, { font: `13px ${look.fontFamily}`, textAlign: "center" });
-    label(chart.x.title, (box.left + box.right) / 2, box.bottom + 32, box.right - box.left);
+    Object.assign(ctx, { font: `${size + 1}px ${look.fontFamily}`, textAlign: "center" });
+    label(chart.x.title, (box.left + box.right) / 2, box.bottom + 2.7 * size, box.right - box.left);
     ctx.save();
     ctx.rotate(-Math.PI / 2);
-    label(chart.y.title, -(box.top + box.bottom) / 2, 8, box.bottom - box.top);
+    label(chart.y.title, -(box.top + box.bottom) / 2, 0.7 * size, box.bottom - box.top);
     ctx.restore();
   }
 }

@@ -1,6 +1,6 @@
 """When this one is extreme, what do the others do?"""
 
-import streamlit as st
+from functools import partial
 
 from pages.widgets import display
 from pages.widgets.page import Page
@@ -15,7 +15,5 @@ with page.body():
         other = page.choice("other", "Show", names, help, conditional.strongest(result)) if names[1:] else names[0]
     page.answer(conditional.LIVE, other=other)
     page.notes()
-    for column, (title, frame) in zip(st.columns(2, gap="medium"), conditional.tables(page.run).items(), strict=True):
-        with column:
-            display.table(frame, title)
-    page.show(conditional.DIAGNOSTICS, other=other)
+    parts = {title: partial(display.table, frame) for title, frame in conditional.tables(page.run).items()}
+    page.tabs({**parts, conditional.DIAGNOSTICS.title: lambda: page.show(conditional.DIAGNOSTICS, other=other)})

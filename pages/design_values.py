@@ -26,13 +26,13 @@ def shown(key: str) -> str:
 with page.body(headline):
     page.answer()
     run, tables = page.run, design_values.tables(page.run)
-    display.notes(run.notes)
+    display.notes(run.notes, () if run.result.method == "censored" else ("uncensored", "resamples"))
     with limits:
         left, right = st.columns(2, gap="medium") if len(run.result.groups) < 5 else (st.container(), st.container())
         with left:
             display.tables(tables, "Side by side")
         with right:
-            display.chart(*run.get(design_values.OVERVIEW).charts)
+            page.charts(run.get(design_values.OVERVIEW).charts, 1)
             display.tables(tables, "Fit tests")
     with working:
         display.tables(tables, "From percentile to design value", "The lowest specimens")
@@ -44,14 +44,14 @@ with page.body(headline):
         )
         display.tables(tables, "May the groups share a value?", "New lots against the original")
         if lots.open:
-            display.charts(drawn := run.get(design_values.BATCHES, name=shown("batches")).charts)
+            page.charts(drawn := run.get(design_values.BATCHES, name=shown("batches")).charts)
             if not drawn:
                 display.caption("Name the batches or dates under “Survivors and more” to see them here.")
     if firmness.open:
         with firmness:
-            display.charts(run.get(design_values.FIRMNESS, name=shown("shown")).charts, 3)
+            page.charts(run.get(design_values.FIRMNESS, name=shown("shown")).charts, 3)
             st.subheader("Outliers and exclusions", anchor=False)
-            exclusions(page.dataset, page.shared)
+            exclusions(page.dataset, page.shared, "firmness")
             display.tables(tables, "Flagged as outliers, and kept")
     if planning.open:
         with planning:

@@ -1,26 +1,26 @@
 """What value do only the weakest few fall below?"""
 
-import streamlit as st
-
 from pages.widgets import display
 from pages.widgets.page import Page
 from tailcore.analyses import lower_tail
 
 page = Page(lower_tail.ANALYSIS)
-with page.body():
-    page.stop_at_groups()
-    page.answer(lower_tail.LIVE)
-    run = page.run
-    display.notes(run.notes)
+
+
+def fit() -> None:
+    display.table(lower_tail.fits_table(page.run.result))
     display.caption(lower_tail.RECOMMENDATION)
     page.offer_check()
 
-    page.heading(lower_tail.RIVALS)
-    rivals, (left, right) = run.get(lower_tail.RIVALS), st.columns([6, 5], gap="medium")
-    with left:
-        display.table(rivals.tables["Other estimators"], "Estimates and intervals")
-    with right:
-        display.chart(*rivals.charts)
-    averaged = run.result.method == "average"
-    display.table(lower_tail.fits_table(run.result), "The fits averaged" if averaged else "This fit")
-    page.show(lower_tail.CHOICE)
+
+with page.body():
+    page.stop_at_groups()
+    page.answer(lower_tail.LIVE)
+    page.notes()
+    page.tabs(
+        {
+            "The fit": fit,
+            lower_tail.RIVALS.title: lambda: page.beside(lower_tail.RIVALS, 0.55),
+            lower_tail.CHOICE.title: lambda: page.show(lower_tail.CHOICE),
+        }
+    )

@@ -27,26 +27,35 @@ def pooled_range(result: TailRegression) -> None:
     st.select_slider("Range of levels to pool", options, ends, key=key, on_change=pool, help=help)
 
 
+def estimators() -> None:
+    display.charts([*run.get(regression.ESTIMATES, term=term).charts, *run.get(regression.WEIGHTS).charts], 3)
+    display.tables(regression.tables(run), "Each level's own fit")
+
+
+def slopes() -> None:
+    for column, title in zip(st.columns(2, gap="medium"), ("Slopes", "Tail and test"), strict=True):
+        with column:
+            display.tables(regression.tables(run), title)
+
+
 page = Page(regression.ANALYSIS)
 with page.area:
     top = st.container()
     st.subheader("Predict the tail", anchor=False)
     page.places["prediction"] = display.row()
+    predictions = st.container()
 
 with page.body(top):
     run = page.run
-    terms, tables = dict(enumerate(run.result.terms)), regression.tables(run)
+    terms = dict(enumerate(run.result.terms))
     with page.places["main"]:
-        term = page.choice("term", "Slope shown", terms, "The covariate in the answer and charts.")
+        term = (
+            page.choice("term", "Slope shown", terms, "The covariate in the answer and charts.") if terms.get(1) else 0
+        )
     page.answer(term=term)
     pooled_range(run.result)
     page.show(regression.LINES, term=term)
-    display.notes(run.notes)
-    display.charts([*run.get(regression.ESTIMATES, term=term).charts, *run.get(regression.WEIGHTS).charts], 3)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        display.tables(tables, "Slopes")
-    with right:
-        display.tables(tables, "Tail and test", "Each level's own fit")
-    with page.area:
-        display.tables(tables, "Predicted quantiles", "Cross-validated error")
+    page.notes()
+    page.tabs({"Slopes": slopes, "How the five estimators differ": estimators})
+    with predictions:
+        display.tables(regression.tables(run), "Predicted quantiles", "Cross-validated error")

@@ -6,11 +6,11 @@ from tailcore.analyses import stable_dependence as stable
 
 page = Page(stable.ANALYSIS)
 with page.body():
-    if page.run.result.exceedance:
-        page.answer(stable.LEVELS)
-        display.notes(page.run.notes)
-        page.heading(stable.LIVE)
-    page.answer(stable.LIVE)
-    display.notes(() if page.run.result.exceedance else page.run.notes)
-    display.table(page.run.result.to_frame(), "Every estimator")
-    page.show(stable.DIRECTIONS)
+    levels = page.run.result.exceedance
+    page.answer(stable.LEVELS if levels else stable.LIVE)
+    page.notes()
+    page.tabs(
+        {"Every estimator": lambda: display.table(page.run.result.to_frame())}
+        | ({stable.LIVE.title: lambda: page.answer(stable.LIVE)} if levels else {})
+        | {stable.DIRECTIONS.title: lambda: page.show(stable.DIRECTIONS)}
+    )

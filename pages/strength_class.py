@@ -16,5 +16,5 @@ with page.body(headline):
     tables = strength_class.tables(page.run)
     display.notes(page.run.notes)
     display.tables(tables, "Classes")
-    display.chart(*page.run.get(strength_class.LADDER).charts)
+    page.charts(page.run.get(strength_class.LADDER).charts, 1)
     display.tables(tables, "Strength before k_n", "From sub-samples to class", "Sub-samples")

@@ -11,6 +11,7 @@ import streamlit as st
 
 from pages.widgets import display
 from pages.widgets.cache import cached
+from pages.widgets.slider import canvas
 from tailcore import TailcoreError, lessons
 from tailcore._common.progress import listening
 from tailcore.studies.engine import Outcome, replicates_of
@@ -52,9 +53,12 @@ with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
     settings = {key: control(key, c.label, c.options, c.default, c.help) for key, c in lesson.controls.items()}
     following = {"sample": str(int(number) % _LAST_SAMPLE + 1)}
     st.button("New sample", type="primary", on_click=st.query_params.update, args=(following,), help="Draw fresh data.")
-display.notes(complaints)
+with st.container():
+    display.warning(complaints)
+    display.enable_saving()
 display.takeaway(lesson.takeaway)
 
+problems = st.empty()
 identity = f"{name} {settings}"
 if st.session_state.get("lesson", [None])[0] != identity:
     st.session_state["lesson"] = identity, []
@@ -64,7 +68,8 @@ try:
         first = cached((identity, number), lambda: lesson.one_sample(np.random.default_rng(int(number)), **settings))
 except TailcoreError as error:
     first = []
-    display.error(f"This sample could not be fitted. {error}")
+    with problems:
+        display.error(f"This sample could not be fitted. {error}")
 running = len(outcomes) < lesson.replicates
 
 
@@ -79,11 +84,15 @@ def results() -> None:
     good = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)])
     failed = f"; {len(outcomes) - len(good)} could not be fitted" * (len(good) < len(outcomes))
     display.caption(f"Simulated data: {len(outcomes):,} of {lesson.replicates:,} samples{failed}.")
-    charts = [*first, *(lesson.many_samples(good, **settings) if len(good) else [])]
+    if len(good):
+        st.session_state[f"last of {name}"] = lesson.many_samples(good, **settings)
+    charts = [*first, *st.session_state.get(f"last of {name}", [])]
+    height = {4: 300, 3: 420}.get(len(charts), 480)
     with st.container(key="classroom"):
-        display.charts(
-            [replace(chart, height={4: 300, 3: 420}.get(len(charts), 480), large=True) for chart in charts],
+        canvas(
+            [replace(chart, height=height, large=True) for chart in charts],
             3 if len(charts) == 3 else 2,
+            "lesson charts",
         )
     if running and len(outcomes) >= lesson.replicates:
         st.rerun()  # stops the timer

@@ -24,25 +24,29 @@ def open_cell() -> None:
             page.set(pair=pair)
 
 
+def estimates() -> None:
+    (pair,) = page.run.get(dependence.PAIR, columns=pairs[chosen]).pairs
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        display.table(dependence.level_table(pair))
+    with right:
+        display.table(dependence.fits_table(pair))
+
+
+def every_pair() -> None:
+    options = {"best": "Best censored fit", "nonparametric": "Nonparametric", **FAMILIES}
+    estimator = page.choice("estimator", "Heatmap of", options, "Click a cell to open its pair.", width=290)
+    (matrix,) = page.run.get(dependence.MATRIX, estimator=estimator).charts
+    display.chart(matrix, key="heatmap", on_select=open_cell, selection_mode="points")
+    display.tables(dependence.tables(page.run))
+    display.notes(page.run.result.notes)
+
+
 with page.body():
     page.answer(dependence.CHANCE, **view)
-    run, alone = page.run, page.run.get(dependence.PAIR, columns=pairs[chosen])
-    display.notes((*run.dataset.notes, *alone.notes))
-    page.heading(dependence.LIVE)
-    page.answer(dependence.LIVE, **view)
-    left, right = st.columns([3, 2], gap="medium") if names[2:] else (st.container(), st.container())
-    with left:
-        display.table(dependence.fits_table(*alone.pairs), "Every estimator")
-        display.table(dependence.level_table(*alone.pairs))
-    page.show(dependence.DIAGNOSTICS, **view)
-    page.publish()
-    if names[2:]:
-        with right:
-            heatmap = st.container()
-            options = {"best": "Best censored fit", "nonparametric": "Nonparametric", **FAMILIES}
-            estimator = page.choice("estimator", "Heatmap of", options, "Click a cell to open its pair.")
-            with heatmap:
-                (matrix,) = run.get(dependence.MATRIX, estimator=estimator).charts
-                display.chart(matrix, key="heatmap", on_select=open_cell, selection_mode="points")
-        display.tables(dependence.tables(run))
-        display.notes(note for note in run.result.notes if not note.startswith(chosen) and note not in alone.notes)
+    display.notes((*page.dataset.notes, *page.run.get(dependence.PAIR, columns=pairs[chosen]).notes))
+    page.tabs(
+        {"Estimates": estimates, dependence.LIVE.title: lambda: page.answer(dependence.LIVE, **view)}
+        | ({"Every pair": every_pair} if names[2:] else {})
+        | {dependence.DIAGNOSTICS.title: lambda: page.show(dependence.DIAGNOSTICS, **view)}
+    )

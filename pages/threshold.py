@@ -10,6 +10,23 @@ from tailcore.analyses import threshold
 RULES = {"EQD": "Expected quantile discrepancy.", "Reiss-Thomas": "Where the shape has varied least."}
 
 page = Page(threshold.ANALYSIS)
+
+
+def results() -> None:
+    display.table(page.run.result.to_frame())
+    page.offer_check()
+
+
+def diagnostics() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        help = "EQD, among the thresholds in the tail that pass the test of fit."
+        st.button("Automatic", on_click=page.set, kwargs={"threshold": "auto"}, help=help)
+        for name, value in page.run.get(threshold.SUGGESTIONS).items():
+            st.button(f"{name}: {show(value, 3)}", on_click=page.set, kwargs={"threshold": value}, help=RULES[name])
+        display.caption("Each rule's threshold is one click away.")
+    page.charts([*page.run.get(threshold.DIAGNOSTICS).charts, *page.run.get(threshold.RESIDUALS).charts])
+
+
 above, rare, below = page.split_for_rarity()
 with page.body(above):
     page.stop_at_groups()
@@ -18,20 +35,12 @@ with page.body(above):
     page.notes()
     page.show(threshold.SEASON)
     with rare:
-        display.sentences(threshold.rarity(run), "Type a value, or click an observation in the return levels.")
+        display.sentences(threshold.rarity(run), "Type a value, or click an observation.")
     with below:
-        page.offer_check()
-        page.heading(threshold.LEVELS)
-        left, right = st.columns([3, 2], gap="medium")
-        with left:
-            display.table(run.result.to_frame())
-        with right:
-            page.charts(run.get(threshold.LEVELS).charts, 1, pick="")
-        display.charts([*run.get(threshold.DIAGNOSTICS).charts, *run.get(threshold.RESIDUALS).charts])
-    with page.places["main"], st.container(width="content", gap="xxsmall"):
-        display.caption("Suggested thresholds")
-        with st.container(horizontal=True, gap="small"):
-            help = "EQD, among the thresholds in the tail that pass the test of fit."
-            st.button("Automatic", on_click=page.set, kwargs={"threshold": "auto"}, help=help)
-            for name, value in run.get(threshold.SUGGESTIONS).items():
-                st.button(f"{name}: {show(value, 3)}", on_click=page.set, kwargs={"threshold": value}, help=RULES[name])
+        page.tabs(
+            {
+                "Results": results,
+                threshold.LEVELS.title: lambda: page.charts(run.get(threshold.LEVELS).charts, 1),
+                threshold.DIAGNOSTICS.title: diagnostics,
+            }
+        )

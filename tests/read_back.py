@@ -5,6 +5,7 @@ import html
 import io
 import math
 import re
+from decimal import Decimal
 
 import openpyxl
 import pytest
@@ -78,7 +79,19 @@ def text(content, summary):
     assert set(summary["notes"]) <= {cell for row in rows for cell in row}
 
 
+def _rounds_to(number, cell):
+    """Within one unit of the cell's last significant digit."""
+    if math.isnan(_number(cell)) or math.isinf(_number(cell)):
+        return False
+    shown = Decimal(cell) if "." in cell else Decimal(cell).normalize()
+    return abs(number - float(shown)) < 10.0 ** shown.as_tuple().exponent
+
+
 def report(page, summary):
     body = page[page.index("<body>") : page.index("<h2>Method</h2>")]
-    _check([re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr>(.*?)</tr>", body)], summary, 1e-4)
+    rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall("<tr>(.*?)</tr>", body)]
+    for numbers in _rows(summary["analysis"], summary["results"]):
+        assert any(all(any(_rounds_to(x, cell) for cell in cells) for x in numbers) for cells in map(iter, rows)), (
+            numbers
+        )
     assert all(note in html.unescape(body) for note in summary["notes"])

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from tailcore import analyses
 from tailcore.data import Selection, read_file
@@ -57,3 +58,14 @@ def charts_of(run):
     """Every chart of its report, by title."""
     parts = [(*(part.live.charts if part.live else ()), *part.charts) for part in run.contents()]
     return {chart.title: chart for charts in parts for chart in charts}
+
+
+def page(name):
+    app = AppTest.from_file(str(ROOT / "pages" / "shell.py"), default_timeout=120).run()
+    return app.switch_page(f"{name.replace('-', '_')}.py")
+
+
+def shown(app):
+    assert not app.exception
+    assert not [error.value for error in app.error]
+    return app.session_state["shown"]

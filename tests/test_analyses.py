@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from tailcore import TailcoreError, analyses
 from tailcore.data import Selection, read_table
@@ -16,18 +15,7 @@ from tailcore.export.summary import summary
 from tailcore.figures.plot import figure
 from tests import read_back
 from tests.commands import arguments
-from tests.support import ROOT, charts_of
-
-
-def page(name):
-    app = AppTest.from_file(str(ROOT / "pages" / "shell.py"), default_timeout=120).run()
-    return app.switch_page(f"{name.replace('-', '_')}.py")
-
-
-def shown(app):
-    assert not app.exception
-    assert not [error.value for error in app.error]
-    return app.session_state["shown"]
+from tests.support import charts_of, page, shown
 
 
 @pytest.mark.parametrize("name", analyses.NAMES)

@@ -1,9 +1,11 @@
 """What each chart draws, as Plotly receives it, against values worked out here with SciPy."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy import stats
+from scipy import optimize, stats
 
 from tailcore.analyses import load
 from tailcore.data.roles import BATCH, COVARIATES, DATE, GROUP, TREND
@@ -153,6 +155,12 @@ def test_threshold(sign):
     k, hill = drawn("Hill plot", "line")
     logs = np.log(np.sort(x)[::-1])
     assert hill == close([logs[:i].mean() - logs[i] for i in k.astype(int)])
+    row, level = drawn("The values in order", "markers", "Exceedances")
+    assert (np.sort(row), sign * level) == (close(np.flatnonzero(x > 10) + 1), close(x[row.astype(int) - 1]))
+    runs = [list(run) for beyond, run in groupby(x, lambda value: value > 10) if beyond]
+    assert np.sort(sign * drawn("The values in order", "markers", "Clusters")[1]) == close(
+        sorted(max(run) for run in runs if len(run) > 1)
+    )
     assert not drawn.unseen
 
 
@@ -228,6 +236,11 @@ def test_threshold_posterior():
     grid, density = drawn("Fit of the centre", "line")
     assert np.trapezoid(density, grid) == close(np.mean(x < grid[-1]), 0.01)
     assert np.abs(density - stats.gaussian_kde(x)(grid)).max() < 0.15 * density.max()
+    u, level = drawn("The answer at each threshold", "line")
+    fit = stats.genpareto.fit(x[x > u[0]] - u[0], floc=0)
+    assert level[0] == close(u[0] + stats.genpareto.isf(0.001 / np.mean(x > u[0]), *fit), 0.01)
+    level, _ = drawn("Fitted tail", "markers", "Data")
+    assert level[:20] == close(np.sort(x)[:-21:-1], 0.01)
     fitted, observed = drawn("Posterior predictive QQ plot", "markers")
     assert np.median(np.abs(fitted - observed)) < 0.01
     for title in ("Against fixed thresholds", "Effect of the centre's degree"):
@@ -289,6 +302,14 @@ def test_stable_dependence():
         m, path = drawn("Each estimator against m", "line", name)
         t, pickands = drawn("Pickands function", "line", name)
         assert np.r_[path[m == known["m"]], pickands[t == 0.5]] == close([known[name.lower()]] * 2, abs=1e-6)
+    t, convex = drawn("Pickands function", "line", "Robust, made convex")
+    raw, sides = drawn("Pickands function", "line", "Robust")[1], np.maximum(t, 1 - t)
+    bends = optimize.LinearConstraint(np.diff(np.eye(t.size), 2, axis=0), 0)
+    nearest = optimize.minimize(
+        lambda a: 1e3 * np.sum((a - raw) ** 2), sides, bounds=np.c_[sides, 0 * t + 1], constraints=bends, tol=1e-12
+    )
+    assert convex == close(nearest.x, abs=1e-4)
+    assert np.diff(raw, 2).min() < -1e-3 < -1e-9 < np.diff(convex, 2).min()
     assert np.array(drawn("The data")) == close(
         normal_scores(-np.log(data("eu_stock_indices.csv")[["DAX", "CAC"]]).diff()[1:])
     )

@@ -25,8 +25,8 @@ def printed_by(cli, name):
 
 
 def test_the_commands_run(cli, examples):
-    assert "28.859" in printed_by(cli, "commands.md")
-    assert "225.37" in printed_by(cli, "extremes.md")
+    assert "strength_mpa: 28.9" in printed_by(cli, "commands.md")
+    assert "225" in printed_by(cli, "extremes.md")
 
 
 def test_the_walkthrough_quotes_what_is_printed(cli, examples):

@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.widgets import display
 from pages.widgets.controls import Controls
+from pages.widgets.exclusions import exclusions
 from pages.widgets.source import reading
 from tailcore.data import Dataset
 from tailcore.data.roles import CENSORED
@@ -23,11 +24,11 @@ def _shaded(row: pd.Series) -> list[str]:
 
 def _overrule(dataset: Dataset, shared: Controls, line: int, outcome: str) -> None:
     """Each button is offered only where it can change something."""
-    options, exclusions = reading(), dataset.selection.exclusions
+    options, excluded = reading(), dataset.selection.exclusions
     kept = dataset.table.options.keep_lines
-    others = tuple(entry for entry in exclusions if entry[0] != line)
+    others = tuple(entry for entry in excluded if entry[0] != line)
     with st.container(horizontal=True):
-        if others != exclusions:
+        if others != excluded:
             st.button(f"Put back line {line}", on_click=shared.set, kwargs={"exclusions": others})
         elif options and line in kept:
             rest = {"keep_lines": tuple(other for other in kept if other != line)}
@@ -52,6 +53,7 @@ def data_panel(dataset: Dataset, shared: Controls) -> None:
         if not panel.open:
             return
         display.table(left_out_table(dataset))
+        exclusions(dataset, shared, "listed")
         lines = lines_table(dataset)
         kinds = ", ".join(f"{name} ({table.kind(name)})" for name in table.names[:30])
         display.caption(

@@ -4,9 +4,16 @@ from pathlib import Path
 
 import streamlit as st
 
-from tailcore.analyses import CATALOGUE
+from tailcore.analyses import PAGES
 
-TITLES = {"start": "Start", **{name: entry.title for name, entry in CATALOGUE.items()}, "study": "Classroom"}
+TITLES = {"start": "Start", **{name: entry.title for name, entry in PAGES.items()}, "study": "Classroom"}
+SAMPLES = {  # the examples on the start page
+    "lumber": "Simulated lumber",
+    "danish": "Fire losses",
+    "portpirie": "Sea levels",
+    "wind": "Daily wind",
+    "stocks": "Stock returns",
+}
 
 
 def page_of(name: str) -> st.Page:
@@ -17,5 +24,12 @@ def page_of(name: str) -> st.Page:
 def menus() -> dict[str, list[st.Page]]:
     found: dict[str, list[st.Page]] = {}
     for name in TITLES:
-        found.setdefault(CATALOGUE[name].menu if name in CATALOGUE else "", []).append(page_of(name))
+        found.setdefault(PAGES[name].topic if name in PAGES else "", []).append(page_of(name))
     return found
+
+
+def card(name: str, **address: str) -> None:
+    """A page's question as a link, over its summary."""
+    entry = PAGES[name]
+    st.page_link(page_of(name), label=f"**{entry.question}**", icon=":material/arrow_forward:", query_params=address)
+    st.html(f'<div class="tc-caption tc-summary">{entry.summary}</div>')

@@ -1,30 +1,36 @@
 """The frame that every analysis page fills, in the same order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import streamlit as st
 
 from pages.widgets import display
+from pages.widgets.address import Address, of_example, of_selection
 from pages.widgets.cache import progress
 from pages.widgets.controls import Controls, raise_deferred
 from pages.widgets.data_panel import data_panel, remedies
 from pages.widgets.downloads import downloads
+from pages.widgets.exclusions import pick as pick_lines
+from pages.widgets.exclusions import picked_bar
 from pages.widgets.jobs import SharedStore
-from pages.widgets.picker import pick
+from pages.widgets.picker import TRANSFORMS, pick, scopes
 from pages.widgets.reopen import announce
 from pages.widgets.settings import control
-from pages.widgets.slider import live_slider
+from pages.widgets.slider import canvas, live_slider
 from tailcore import TailcoreError
 from tailcore._common.checks import looks_like_prices
+from tailcore.analyses import load
 from tailcore.analyses.base import Analysis, Section
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import Context
-from tailcore.data.roles import GROUP
-from tailcore.figures.chart import Chart
+from tailcore.analyses.spelling import spelled
+from tailcore.data.examples import Example
+from tailcore.data.roles import DATE, GROUP
+from tailcore.data.stacking import title
 
 
 class Page(Controls):
@@ -33,27 +39,47 @@ class Page(Controls):
     def __init__(self, analysis: Analysis) -> None:
         super().__init__(analysis.name)
         st.session_state.pop("deferred", None)
-        self.analysis = analysis
+        self.analysis, st.session_state["labels"] = analysis, analysis.labels
         st.title(analysis.question, anchor=False)
+        self._address = Address(analysis)
         with st.container():
             announce(analysis.name)
-        self.dataset, self.shared, self.local = pick(analysis)
+            self._complaints = st.container()
+        self._picked = picked = pick(analysis)
+        self.dataset, self.shared, self.local = picked.dataset, picked.shared, picked.local
 
         with st.container():
             self._offer_returns()
             remedies(self.dataset, self.shared)
             self.places = {"main": display.row()}
             self._job = st.empty()
+        with st.container(horizontal=True, vertical_alignment="center", key="beside"):
+            display.caption(self._what())
+            self._downloads = st.container(horizontal=True, width="content", key="downloads")
         self.area = st.container()
+        self._in_tab = False
+        self._first: Any = None  # the area that explains bad input in full
         data_panel(self.dataset, self.shared)
         with st.expander("How this works", icon=":material/menu_book:"):
-            for paragraph in analysis.method:
-                st.markdown(display.literal(paragraph))
-            for reference in analysis.references:
-                display.caption(reference)
-        with st.expander("Advanced settings", icon=":material/tune:"):
-            self.places["advanced"] = st.container(horizontal=True, gap="medium", key="advanced")
-        self._downloads = st.container()
+            display.paragraphs(analysis.method, analysis.references)
+        if any(setting.place != "main" for setting in analysis.settings):
+            with st.expander("Advanced settings", icon=":material/tune:"):
+                self.places["advanced"] = st.container(horizontal=True, gap="medium", key="advanced")
+        display.enable_saving()
+        with st.container():
+            picked_bar(self.dataset, self.shared)
+
+    def _what(self) -> str:
+        """The data in a line, which says when they are Tailcore's guess."""
+        chosen = self.dataset.selection
+        parts = [title(chosen.columns) + f" ({chosen.unit})" * bool(chosen.unit and not chosen.transform)]
+        parts += [f"as {TRANSFORMS[chosen.transform].lower().removeprefix('prices to ')}"] * chosen.returns
+        parts += [
+            f"{role.label.lower()} {', '.join(names)}" for role, names in chosen.roles if role is GROUP or role.needed
+        ]
+        parts += [f"{chosen.filter_column} {' or '.join(chosen.filter_values)}"] * bool(chosen.filter_column)
+        text = f"{', '.join(parts)}: {self.dataset.rows_used:,} rows"
+        return f"Tailcore chose {text}. Change that in the sidebar." if self._picked.guessed else text
 
     @cached_property
     def run(self) -> Run:
@@ -67,30 +93,74 @@ class Page(Controls):
                         st.info(f"Choose under “{setting.label}” to have it tested.", icon=":material/help:")
                     settings |= {setting.name: self.analysis.defaults[setting.name], setting.asked_for: None}
         raise_deferred()
-        return self.analysis.prepare(self.dataset, settings, SharedStore(self._job))
+        run, source = self.analysis.prepare(self.dataset, settings, SharedStore(self._job)), self._picked.source
+        chosen = any(
+            key != "exclusions" and not key.startswith("unit.") for key in (*self.shared.values, *self.local.values)
+        )
+        self._address.write(run, source if isinstance(source, Example) else None, chosen)
+        with self._complaints:
+            display.warning(self._address.complaints)
+        return run
 
     @contextmanager
     def body(self, area: Any = None) -> Iterator[None]:
         """The area for the answer and its charts. Bad input is explained there, and the controls stay."""
+        self._first = self._first or area or self.area
         with area or self.area:
             try:
                 with progress():
                     yield
             except TailcoreError as error:
                 display.error(error)
-                display.notes(self.dataset.notes)
+                if not area or area is self._first:
+                    display.notes(self.dataset.notes)
 
     def answer(self, section: Section | None = None, **view: Any) -> None:
         """The headline, with the section's live slider if one is given."""
         run = self.run
         answer = ((section and section.slider and section.slider.answer) or run.analysis.answer)(run, **view)
+        self.publish()
         if section and section.slider and (live := run.get(section, **view).live):
-            moved = section.slider.moved
-            live_slider(section.slider, answer, live, lambda value: self.set(**moved(value, run)))
+            moved = section.slider.moved or (lambda value, run: {})
+            live_slider(section.slider, answer, live, lambda value: self.set(**moved(value, run)), self.pick)
         else:
             display.answer(answer)
-        if "result" in vars(run):
-            self.publish()
+
+    def pick(self, lines: tuple[int, ...]) -> None:
+        """A click on an observation offers to leave it out, and asks how rare it is where the page can say."""
+        pick_lines(self.shared, lines)
+        if "rare" in self.places and (values := self.dataset.values[self.dataset.lines == lines[0]]).size == 1:
+            self.set(level=[float(f"{values[0]:.10g}")])
+
+    def link(self, name: str, settings: Mapping[str, Any]) -> dict[str, list[str]]:
+        """The address at which another page shows these data with those settings."""
+        chosen, source = self.dataset.selection, self._picked.source
+        words = {key: spelled(value) for key, value in settings.items()}
+        if isinstance(source, Example):
+            return of_example(source) | of_selection(chosen, load(name)) | words
+        self.shared.set(column=chosen.columns[0], stack=chosen.stack, stacked=chosen.columns if chosen.stack else None)
+        scopes(name, source)[1].set(transform=chosen.transform, date=chosen.one(DATE))
+        return words
+
+    def tabs(self, parts: Mapping[str, Callable[[], object]]) -> None:
+        """Only the open tab is computed and drawn."""
+        for tab, draw in zip(
+            st.tabs(list(parts), key=f"{self.scope}.tab", on_change="rerun"), parts.values(), strict=True
+        ):
+            if tab.open:
+                self._in_tab = True
+                with self.body(tab):
+                    draw()
+                self._in_tab = False
+
+    def beside(self, section: Section, share: float = 0.5, **view: Any) -> None:
+        """A section with its tables to the left of its chart."""
+        content, (left, right) = self.run.get(section, **view), st.columns([share, 1 - share], gap="medium")
+        with left:
+            display.tables(content.tables)
+            display.notes(content.notes)
+        with right:
+            self.charts(content.charts, 1)
 
     def stop_at_groups(self) -> None:
         """With groups, shows their answers side by side in place of the rest of the page."""
@@ -110,29 +180,19 @@ class Page(Controls):
         for remedy in self.run.analysis.remedies(self.run):
             st.button(remedy.label, type="primary", on_click=self.local.set, kwargs={remedy.option: [remedy.value]})
 
-    def charts(self, items: Sequence[Any], across: int = 2, *, pick: str) -> None:
-        """In those whose titles start with `pick`, a click on an observation asks how rare it is."""
-
-        def picked(key: str) -> None:
-            if points := st.session_state[key].selection.points:
-                self.set(level=[float(f"{points[0]['y']:.10g}")])
-
-        def draw(chart: Chart) -> None:
-            if not chart.title.startswith(pick):
-                return display.chart(chart)
-            key, caption = f"pick {chart.title}", f"{chart.caption} Click a point to see how rare it is.".strip()
-            chart = replace(chart, caption=caption, clicks=True)
-            return display.chart(chart, key=key, on_select=partial(picked, key), selection_mode="points")
-
-        display.charts(items, across, draw)
+    def charts(self, items: Sequence[Any], across: int = 2) -> None:
+        """Those of the first screen, and any whose observations can be picked, are drawn on a canvas."""
+        if self._in_tab and not any(chart.tags for chart in items):
+            display.charts(items, across)
+        else:
+            canvas(items, across, picked=self.pick)
 
     def publish(self) -> None:
         """Offer the downloads. They are made outside any page's run, so they cannot show progress."""
         if st.session_state.get("shown") is not self.run:
-            self.run.result  # noqa: B018 - there is nothing to download of a run that fails
             st.session_state["shown"] = self.run
             with self._downloads:
-                downloads(replace(self.run, store=SharedStore()))
+                downloads(replace(self.run, store=SharedStore()), self._picked.source)
 
     def split_for_rarity(self) -> tuple[Any, Any, Any]:
         """The areas above "How rare is this value?", for its answer, and below it."""
@@ -143,16 +203,11 @@ class Page(Controls):
                 self.places["rare"], said = st.container(horizontal=True, width="content", key="rare"), st.container()
             return above, said, st.container()
 
-    def heading(self, section: Section) -> None:
-        if section.title:
-            st.subheader(section.title, anchor=False)
-
     def show(self, section: Section, **view: Any) -> None:
-        """A section under its heading, with its tables above its charts."""
-        self.heading(section)
+        """A section, with its tables above its charts."""
         content = self.run.get(section, **view)
         display.tables(content.tables)
-        display.charts(content.charts, section.across)
+        self.charts(content.charts, section.across)
         display.notes(content.notes)
 
     def offer_check(self) -> None:
@@ -164,12 +219,7 @@ class Page(Controls):
         if st.button(section.title, icon=":material/fact_check:", help=help):
             st.session_state["checked"] = asked
         if st.session_state.get("checked") == asked:
-            content, (left, right) = self.run.get(section), st.columns(2, gap="medium")
-            with left:
-                display.chart(*content.charts)
-            with right:
-                display.tables(content.tables)
-                display.notes(content.notes)
+            self.beside(section)
 
     def _offer_returns(self) -> None:
         """One click from prices to returns, where the data look like prices."""

@@ -5,10 +5,10 @@ import streamlit as st
 from pages.widgets import display
 from pages.widgets.cache import progress
 from pages.widgets.controls import Controls
+from pages.widgets.intake import Own, forget
 from pages.widgets.jobs import SharedStore
 from pages.widgets.navigation import page_of
 from pages.widgets.picker import scopes
-from pages.widgets.source import Own, forget
 from tailcore.analyses.settings import Choice
 from tailcore.data.roles import CENSORED, COUNT
 from tailcore.export.replay import AGREES, CORRECTED, DIFFERS, IDENTICAL, replay
@@ -59,6 +59,6 @@ def announce(page: str) -> None:
             st.success(f"Reopened and recomputed: {_PASSED[verdict]}", icon=":material/check:")
         else:
             more = [f"And {len(lines) - 8} more lines, which `tailcore replay` prints."] * (len(lines) > 8)
-            display.notes([_FAILED[verdict], *lines[:8], *more])
+            display.warning([_FAILED[verdict], *lines[:8], *more])
         if remarks:
             st.info(display.literal(" ".join(remarks)), icon=":material/history:")

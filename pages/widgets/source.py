@@ -1,18 +1,16 @@
 """The sidebar's first half: where the table comes from, and how it is read."""
 
-import hashlib
-from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets import display
 from pages.widgets.cache import held
 from pages.widgets.controls import Controls
+from pages.widgets.intake import Own, forget, paste_box, uploader
 from tailcore.data import ReadOptions, Table, read_table
 from tailcore.data.examples import EXAMPLES, Example
 from tailcore.data.split_dates import JOINT, with_date
-from tailcore.export.saved import looks_saved
 
 _DETECT = {None: "Detect"}
 READ_CHOICES = {
@@ -31,45 +29,6 @@ READ_CHOICES = {
 }
 
 
-@dataclass(frozen=True)
-class Own:
-    """The user's own data: a file's bytes, or the table of a saved analysis."""
-
-    name: str
-    key: str
-    content: bytes = b""
-    table: Table | None = None
-
-
-def forget() -> None:
-    """Let go of the user's data, and of all that the session holds of it."""
-    for name in ("own", "held", "shown"):
-        st.session_state.pop(name, None)
-
-
-def use(name: str, content: bytes) -> None:
-    forget()
-    st.session_state["own"] = Own(name, hashlib.sha256(content).hexdigest(), content)
-
-
-def _uploaded(key: str) -> None:
-    if file := st.session_state[key]:
-        if looks_saved(file.name, file.getvalue()):
-            st.session_state["to_reopen"] = file.getvalue()
-        else:
-            use(file.name, file.getvalue())
-        # Streamlit would keep its own copy of every upload for as long as the session lasts.
-        if (context := get_script_run_ctx()) and hasattr(files := context.uploaded_file_mgr, "remove_file"):
-            files.remove_file(context.session_id, file.file_id)
-        del st.session_state[key]
-    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1  # a fresh, empty uploader
-
-
-def _pasted() -> None:
-    if text := st.session_state["pasted"].strip():
-        use("pasted data", text.encode())
-
-
 def choose_source(page: str, example: str) -> Own | Example:
     """The user's data, which follows them to every page, or else this page's example."""
     own: Own | None = st.session_state.get("own")
@@ -83,12 +42,9 @@ def choose_source(page: str, example: str) -> Own | Example:
         name = Controls(f"example.{page}").choice("name", "Example", titles, "Bundled data to try.", example)
         source = EXAMPLES[name]
         display.caption(source.credit)
-    key = f"upload.{st.session_state.get('uploads', 0)}"
-    help = "Text, Excel, OpenDocument or Parquet, zipped or not, or a saved analysis. It stays on Tailcore's machine."
-    st.file_uploader("Upload data or a saved analysis", key=key, on_change=_uploaded, args=(key,), help=help)
-    with st.popover("Or paste a column", width="stretch"), st.form("paste", border=False):
-        st.text_area("Values", key="pasted", height=200, help="One value on each line, or cells from a spreadsheet.")
-        st.form_submit_button("Use these values", on_click=_pasted)
+    uploader("Upload data or a saved analysis")
+    with st.popover("Or paste a column", width="stretch"):
+        paste_box("Values", 200)
     return source
 
 
@@ -98,7 +54,7 @@ def reading() -> Controls | None:
     return Controls(f"read.{own.key}") if own and own.table is None else None
 
 
-def read(source: Own | Example, options_area: st.delta_generator.DeltaGenerator) -> Table:
+def read(source: Own | Example, options_area: Any = st.sidebar) -> Table:
     if isinstance(source, Example):
         return held("table", source, lambda: read_table(source.content(), source.file))
     if source.table:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailcore._common.digits import Limit, bare, texts
 from tailcore._common.text import show
 
 _MOST_SHOWN, _MOST_NOTES = 16, 5
@@ -88,17 +89,30 @@ def quantity_frame(rows: Iterable[tuple[str, Quantity | float | None]], label: s
     return frame
 
 
-def readable(frame: pd.DataFrame, digits: int = 5) -> pd.DataFrame:
-    """A table as text, rounded for reading, without its empty columns."""
+def readable(frame: pd.DataFrame, digits: int = 4) -> pd.DataFrame:
+    """A table as text, without its empty columns. The column before `lower` and `upper` has the digits they support."""
 
     def cell(value: Any) -> str:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
         if isinstance(value, float):
-            return show(value, digits)
+            return value.text if isinstance(value, Limit) else bare(value, digits)
         return "–" if pd.isna(value) else str(value)
 
-    return (frame.dropna(axis="columns", how="all") if len(frame) else frame).astype(object).map(cell)
+    names, rows = list(frame.columns), frame.astype(object).to_numpy().tolist()
+    cells = [list(map(cell, row)) for row in rows]
+    if "lower" in names[1:] and names[(at := names.index("lower") - 1) + 2 : at + 3] == ["upper"]:
+        errors = [i for i, name in enumerate(names) if name == "se" or str(name).endswith(" error")][:1]
+        for row, shown in zip(rows, cells, strict=True):
+            numbers = [
+                x if isinstance(x, float) and x == x else None for x in (*row[at : at + 3], *(row[i] for i in errors))
+            ]
+            if (estimate := numbers[0]) is not None and any(x is not None for x in numbers[1:]):
+                shown[at : at + 3] = [text or "–" for text in texts(estimate, *numbers[1:])]
+                for i in errors:
+                    shown[i] = show(numbers[3], 2)
+    text = pd.DataFrame(cells, columns=frame.columns, dtype=object)
+    return text.loc[:, frame.notna().any().to_numpy()] if len(frame) else text
 
 
 def plain(value: Any) -> Any:

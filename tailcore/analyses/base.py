@@ -9,17 +9,20 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from tailcore._common.digits import span
 from tailcore._common.errors import TailcoreError
 from tailcore._common.intervals import GUARDED
 from tailcore._common.result import Quantity, Result
 from tailcore._common.text import percent, rough_percent, show
-from tailcore.analyses import CATALOGUE
+from tailcore.analyses import PAGES
 from tailcore.analyses.run import Run, Store
 from tailcore.analyses.settings import Setting
+from tailcore.analyses.tags import Tagger
 from tailcore.data import Dataset, Selection, Table, select
 from tailcore.data.cells import quoted
 from tailcore.data.options import Remedy
 from tailcore.data.roles import CENSORED, GROUP, Role, status_column
+from tailcore.data.vocabulary import EXTREME
 from tailcore.figures.chart import Chart, Heatmap
 from tailcore.figures.live import LiveView
 
@@ -46,6 +49,7 @@ class Content:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: Sequence[str] = ()
     live: LiveView | None = None
+    columns: tuple[str, ...] = ()  # those whose complete rows its points count; by default all
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +65,17 @@ class Step(Generic[T]):
     def key(self, run: Run) -> tuple[Any, ...]:
         return self, repr([item for item in run.settings.items() if item[0] not in self.ignores])
 
+    def make(self, run: Run, **view: Any) -> T:
+        return self.build(run, **view)
+
 
 @dataclass(frozen=True)
 class Slider:
-    """`moved` turns the slider's value and the present run into the settings that change."""
+    """`moved` turns the slider's value and the present run into the settings that change. None only explores."""
 
     label: str
     help: str
-    moved: Callable[[Any, Run], dict[str, Any]]
+    moved: Callable[[Any, Run], dict[str, Any]] | None
     answer: Callable[..., Answer] | None = None  # where its headline is not the analysis's
     second: str = ""  # the label of a second slider
 
@@ -85,6 +92,13 @@ class Section(Step[Content]):
 
     def key(self, run: Run) -> tuple[Any, ...]:
         return *super().key(run), run.unit
+
+    def make(self, run: Run, **view: Any) -> Content:
+        """With each observation's line in the file."""
+        content = self.build(run, **view)
+        tag = Tagger(run.dataset, content.columns, run.unit)
+        live = content.live and replace(content.live, charts=list(map(tag, content.live.charts)))
+        return replace(content, charts=[tag(c) if isinstance(c, Chart) else c for c in content.charts], live=live)
 
 
 @dataclass(frozen=True)
@@ -127,6 +141,7 @@ class Analysis:
     question: str
     function: Callable[..., Result]
     example: str
+    topic: str = EXTREME  # what its column is likely to measure
     measurements: Measurements = Measurements()
     roles: tuple[Role, ...] = ()
     rare: tuple[Role, ...] = ()  # those of the roles that a page folds away, and never guesses
@@ -146,7 +161,13 @@ class Analysis:
 
     @property
     def title(self) -> str:
-        return CATALOGUE[self.name].title
+        return PAGES[self.name].title
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The control of each flag and each keyword."""
+        own = {key: setting.label for setting in self.settings for key in (setting.name, setting.option)}
+        return own | {role.flag: role.label for role in self.roles}
 
     @cached_property
     def grouped(self) -> "Analysis | None":
@@ -169,14 +190,15 @@ class Analysis:
             wanted = f"{'at least ' if main.pairwise else ''}{main.count} column{'s' if main.count > 1 else ''}"
             raise TailcoreError(f"{self.title} needs {wanted}, not {count}.")
         dataset = select(table, selection, ragged=count > (2 if main.pairwise else main.count), ordered=main.ordered)
-        if CENSORED not in self.roles:
-            if CENSORED in dataset.roles:
-                raise TailcoreError(f"{self.title} cannot take censored values. Use their limits, or leave them out.")
-            return dataset
+        if CENSORED not in self.roles and CENSORED in dataset.roles:
+            raise TailcoreError(f"{self.title} cannot take censored values. Use their limits, or leave them out.")
         taken = {*dataset.selection.columns, *(name for _, names in dataset.selection.roles for name in names)}
         free = [name for name in table.names if name not in taken and name != dataset.selection.filter_column]
         if dataset.selection.one(CENSORED) or not (status := status_column(table, free)):
             return dataset
+        if CENSORED not in self.roles:
+            note = f"The column {status[0]} looks like a status, but this analysis counts every value as exact."
+            return replace(dataset, notes=(*dataset.notes, note))
         note = (
             f"The column {status[0]} looks like a status, and was not used: every value counts as exact. If "
             f"{quoted(status[1])} marks survivors or caps, say so (--censored {'='.join(status)})."
@@ -214,9 +236,7 @@ class Analysis:
         return run
 
 
-def interval_text(
-    quantity: Quantity, run: Run, textbook: str, digits: int = 5, se: str = "", rough: bool = False
-) -> str:
+def interval_text(quantity: Quantity, run: Run, textbook: str, se: str = "", rough: bool = False) -> str:
     """`textbook` names the model interval. `rough` limits stand in while a slider moves.
 
     A standard error is the model's, so it is not set beside a guarded interval. `se` names any other kind.
@@ -224,11 +244,10 @@ def interval_text(
     guarded = run.settings["interval"] == GUARDED
     if quantity.lower is None and quantity.upper is None:
         return "No interval"
-    lower, upper = ("no limit" if x is None else show(x, digits) for x in (quantity.lower, quantity.upper))
     se = se or "standard error" * (not guarded)
-    error = f" · {se} {show(quantity.se, 3)}" if se and quantity.se is not None else ""
+    error = f" · {se} {show(quantity.se, 2)}" if se and quantity.se is not None else ""
     kind = f"{percent(run.settings['confidence'])} {'guarded' if guarded else textbook} interval"
-    return f"{kind} {'about ' * rough}{lower} to {upper}{error}"
+    return f"{kind} {'about ' * rough}{span(quantity)}{error}"
 
 
 def chance_text(q: Quantity, run: Run, rough: bool = False) -> str:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from tailcore._common.arrays import Array
+from tailcore._common.digits import rounded
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
-from tailcore._common.text import show
 from tailcore.analyses import checking, references, trends
 from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, allows, interval_text
 from tailcore.analyses.groups import for_groups
@@ -52,7 +52,7 @@ def answer(run: Run) -> Answer:
     values = f"the {result.largest} most extreme values of " * (result.largest > 1)
     return Answer(
         f"{title} of {run.name()}",
-        show(level.estimate),
+        rounded(level),
         run.unit,
         interval_text(level, run, "profile-likelihood" if result.fit == "likelihood" else "bootstrap"),
         f"In any one {unit}, the {extreme} {passes} this with a chance of 1 in {level.period:g}{trends.where(run)}. "

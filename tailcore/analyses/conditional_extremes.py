@@ -20,6 +20,7 @@ from tailcore.analyses.base import (
 )
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import CONFIDENCE, INTERVAL, REPLICATES, SEED, TAIL, Number, Pick, Setting
+from tailcore.data.vocabulary import ANY
 from tailcore.dependence import conditional_checks as checks
 from tailcore.dependence.conditional import ConditionalExtremes, conditional_extremes
 from tailcore.figures import conditional as figures
@@ -153,6 +154,7 @@ ANALYSIS = Analysis(
     question="When this one is extreme, what do the others do?",
     function=conditional_extremes,
     example="wind",
+    topic=ANY,
     measurements=Measurements(("frame",), "Columns", pairwise=True, returns="neg-log-returns"),
     settings=SETTINGS,
     answer=answer,

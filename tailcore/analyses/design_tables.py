@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from tailcore._common.digits import DesignValue, Limit
 from tailcore._common.text import percentile, show
 from tailcore.analyses.run import Run
-from tailcore.data.cells import IDENTIFIER
+from tailcore.data.guess import identifiers
 from tailcore.lumber import fit_tests, review, tolerance
 from tailcore.lumber.design import DesignValues
 from tailcore.lumber.group import LIMITS, METHODS, Group
@@ -24,53 +25,50 @@ def side_by_side(result: DesignValues) -> pd.DataFrame:
             "Mean": g.mean,
             "Coefficient of variation (CV)": g.cv,
             f"Nonparametric {percentile(result.p)}": g.nonparametric_percentile,
-            METHODS["nonparametric"]: g.nonparametric_limit,
+            METHODS["nonparametric"]: Limit.of(g.nonparametric_limit),
             "Rank of that limit": g.rank,
             "Tolerance factor K": g.k_factor,
-            METHODS["normal"]: g.normal_limit,
-            METHODS["lognormal"]: g.lognormal_limit,
+            METHODS["normal"]: Limit.of(g.normal_limit),
+            METHODS["lognormal"]: Limit.of(g.lognormal_limit),
             f"Censored Weibull {percentile(result.p)}": fit and fit.estimate,
             "Uncensored failures (m)": fit and fit.m,
             "CV of the fitted Weibull": fit and fit.cv,
-            METHODS["censored"]: fit and fit.lower,
-            **({} if result.method in LIMITS else {METHODS[result.method]: g.limit(result.method)}),
-            "Design value": g.design_value,
+            METHODS["censored"]: fit and Limit.of(fit.lower),
+            **({} if result.method in LIMITS else {METHODS[result.method]: Limit.of(g.limit(result.method))}),
+            "Design value": DesignValue.of(g.design_value),
         }
 
     columns = {g.name: column(g) for g in result.groups}
     known = {key for own in columns.values() for key, value in own.items() if value is not None}
-    columns = {name: {key: value for key, value in own.items() if key in known} for name, own in columns.items()}
-    if len(columns) > 8:
-        return pd.DataFrame(columns, dtype=object).T.rename_axis("group").reset_index()
-    return pd.DataFrame(columns, dtype=object).rename_axis(" ").reset_index()
+    rows = [{key: value for key, value in own.items() if key in known} for own in columns.values()]
+    frame = pd.DataFrame(rows, list(columns), dtype=object)
+    return (frame.rename_axis("group") if len(rows) > 8 else frame.T.rename_axis(" ")).reset_index()
 
 
 def arithmetic(result: DesignValues) -> pd.DataFrame:
-    rows, typed = [], "Typed"
+    rows, typed = list[tuple[Any, ...]](), "Typed"
     for g in result.groups:
         if g.design_value is not None and (value := g.limit(result.method)) is not None:
             origin = "Usual for bending" if result.divisor == _USUAL_DIVISOR else typed
-            rows.append((g.name, METHODS[result.method], review.working(g, result.method), value, "The tests"))
+            rows.append((g.name, METHODS[result.method], review.working(g, result.method), Limit(value), "The tests"))
             rows.append((g.name, "Divisor", f"÷ {show(result.divisor)}", value := value / result.divisor, origin))
             for name, factor in result.factors.items():
                 rows.append((g.name, name, f"× {show(factor)}", value := value * factor, typed))
-            rows.append((g.name, "Design value", "=", g.design_value, ""))
+            rows.append((g.name, "Design value", "=", DesignValue(g.design_value), ""))
         if g.censored and g.reference_resistance is not None and result.data_confidence_factor:
             value, factor, resistance = g.censored.estimate, result.data_confidence_factor, g.reference_resistance
             rows += [
                 (g.name, f"Censored Weibull {percentile(result.p)}", f"m = {g.censored.m}", value, "The tests"),
                 (g.name, "Data confidence factor", f"× {show(factor)}", value * factor, typed),
                 (g.name, "Reliability normalisation factor", f"× {show(result.reliability_factor)}", resistance, typed),
-                (g.name, "Reference resistance", "=", resistance, ""),
+                (g.name, "Reference resistance", "=", DesignValue(resistance), ""),
             ]
-    return pd.DataFrame(rows, columns=["group", "step", "working", "value", "origin"])
+    return pd.DataFrame(rows, columns=["group", "step", "working", "value", "origin"], dtype=object)
 
 
 def _specimens(run: Run, picks: list[tuple[Group, review.Picked]]) -> pd.DataFrame:
     table, frames = run.dataset.table, []
-    names = [name for name in table.names if IDENTIFIER.search(name.lower()) and name.lower() not in ("year", "date")][
-        :1
-    ]
+    names = identifiers(table)[:1]
     for group, at in picks:
         lines = run.dataset.lines[at.rows]
         labels = {name: table.columns[name].text.take(table.lines.searchsorted(lines)).to_pylist() for name in names}
@@ -111,16 +109,17 @@ def _grouping(result: DesignValues) -> pd.DataFrame:
 
 def summary(run: Run) -> pd.DataFrame:
     result: DesignValues = run.result
-    return pd.DataFrame(
+    rows = [
         {
             "group": g.name,
             "specimens": g.n,
-            METHODS[result.method]: g.limit(result.method),
-            "design value": g.design_value,
+            METHODS[result.method]: Limit.of(g.limit(result.method)),
+            "design value": DesignValue.of(g.design_value),
         }
         | ({"claimed": g.claim.claimed, "finding": g.claim.finding} if g.claim else {})
         for g in result.groups
-    )
+    ]
+    return pd.DataFrame(rows, dtype=object)
 
 
 def tables(run: Run) -> dict[str, pd.DataFrame]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tailcore._common.digits import DesignValue, Limit
 from tailcore._common.grouping import ALL
 from tailcore._common.limits import MAX_GROUPS
 from tailcore._common.text import natural, percent, percentile, show
@@ -24,6 +25,7 @@ from tailcore.analyses.settings import (
     Setting,
 )
 from tailcore.data.roles import BATCH, CENSORED, COUNT, DATE, GROUP
+from tailcore.data.vocabulary import STRENGTH
 from tailcore.figures import design_values as figures
 from tailcore.figures.chart import Chart
 from tailcore.lumber import planning, review
@@ -54,13 +56,15 @@ def answer(run: Run) -> Answer:
     if len(result.groups) == 1:
         title, line = (
             f"Design value of {run.name()}",
-            f"From a lower limit of {run.amount(lowest.limit(result.method))}",
+            f"From a lower limit of {run.with_unit(Limit.of(lowest.limit(result.method)).text)}",
         )
     else:
         title = f"Lowest design value{'' if len(valued) == len(result.groups) else ' found'}: group {lowest.name}"
-        line = " · ".join(f"{g.name}: {show(g.design_value) if g.design_value else 'none'}" for g in result.groups[:8])
+        line = " · ".join(
+            f"{g.name}: {DesignValue(g.design_value).text if g.design_value else 'none'}" for g in result.groups[:8]
+        )
         line += " …" * (len(result.groups) > 8)
-    return Answer(title, show(lowest.design_value), run.unit, line, meaning, route)
+    return Answer(title, DesignValue.of(lowest.design_value).text, run.unit, line, meaning, route)
 
 
 def overview(result: DesignValues, label: str) -> Chart:
@@ -214,6 +218,7 @@ ANALYSIS = Analysis(
     question="What design value do these tests support?",
     function=design_values,
     example="lumber",
+    topic=STRENGTH,
     roles=(GROUP, CENSORED, COUNT, BATCH, DATE),
     rare=(CENSORED, COUNT, BATCH, DATE),
     settings=SETTINGS,

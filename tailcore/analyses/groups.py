@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from tailcore._common.digits import rounded
 from tailcore._common.grouping import Grouped
-from tailcore._common.text import plural, show
+from tailcore._common.text import plural
 from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, interval_text
 from tailcore.analyses.run import Run
 from tailcore.figures.chart import BLUE, Chart, interval_chart
@@ -23,10 +24,10 @@ def answer(run: Run) -> Answer:
     (title, q), failed = found[names[0]], len(result.groups) - len(names)
     return Answer(
         f"Most extreme {title}: {names[0]}",
-        show(q.estimate),
+        rounded(q),
         run.unit,
         interval_text(q, run, "model"),
-        f"{plural(len(names), 'group')}, each fitted alone, from this to {run.amount(found[names[-1]][1].estimate, 3)} "
+        f"{plural(len(names), 'group')}, each fitted alone, from this to {run.with_unit(rounded(found[names[-1]][1]))} "
         f"for {names[-1]}." + f" {failed} more had no result." * bool(failed),
     )
 

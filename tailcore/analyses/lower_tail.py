@@ -8,10 +8,11 @@ import pandas as pd
 
 from tailcore._common.arrays import Array
 from tailcore._common.curve import Curve
+from tailcore._common.digits import rounded
 from tailcore._common.intervals import GUARDED
 from tailcore._common.result import Quantity, quantity_frame
 from tailcore._common.tails import Flip
-from tailcore._common.text import percent, percentile, show
+from tailcore._common.text import percent, percentile
 from tailcore.analyses import checking, references
 from tailcore.analyses.base import Analysis, Answer, Chance, Content, Section, Slider, Step, allows, interval_text
 from tailcore.analyses.groups import for_groups
@@ -22,6 +23,7 @@ from tailcore.censoring.explore import Rival
 from tailcore.censoring.model import FAMILIES
 from tailcore.censoring.quantile import CensoredQuantile, censored_quantile, guarded_quantile
 from tailcore.data.roles import CENSORED, COUNT, GROUP
+from tailcore.data.vocabulary import STRENGTH
 from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import COLOURS, Chart
@@ -48,7 +50,7 @@ def answer(run: Run) -> Answer:
     side = "below" if result.tail == "lower" else "above"
     return Answer(
         f"{percentile(result.p)} of {run.name()}",
-        show(result.quantile.estimate),
+        rounded(result.quantile),
         run.unit,
         interval_text(result.quantile, run, "bootstrap"),
         f"About {share} of the population lies {side} this value. {how}",
@@ -97,7 +99,7 @@ def _live(run: Run) -> Content:
     along = [known.get(m, Quantity(q)) for m, q in zip(path.sizes, path.estimates, strict=True)]
     view = figures.live_view(result, path, density, paper, rules, Curve.of(path.r, along), run.label)
     texts = [interval_text(q, run, "bootstrap", rough=result.interval != GUARDED) if known else "" for q in along]
-    return Content(live=replace(view, intervals=texts))
+    return Content(live=replace(view, headlines=list(map(rounded, along)), intervals=texts))
 
 
 def _plain(run: Run) -> bool:
@@ -210,6 +212,7 @@ ANALYSIS = Analysis(
     question="What value do only the weakest few fall below?",
     function=censored_quantile,
     example="lumber",
+    topic=STRENGTH,
     roles=(CENSORED, COUNT, GROUP),
     rare=(CENSORED, COUNT, GROUP),
     regroup=for_groups,

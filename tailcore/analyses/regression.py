@@ -5,13 +5,26 @@ from typing import Any
 
 import pandas as pd
 
+from tailcore._common.digits import rounded, texts
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percentile, show
 from tailcore.analyses import references
 from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section, Step, allows, interval_text
 from tailcore.analyses.run import Run
-from tailcore.analyses.settings import CONFIDENCE, INTERVAL, REPLICATES, SEED, TAIL, Number, Numbers, Row, Setting
+from tailcore.analyses.settings import (
+    CONFIDENCE,
+    INTERVAL,
+    REPLICATES,
+    SEED,
+    TAIL,
+    Number,
+    Numbers,
+    Row,
+    Setting,
+    likely_tail,
+)
 from tailcore.data.roles import COVARIATES
+from tailcore.data.vocabulary import ANY
 from tailcore.figures import regression as figures
 from tailcore.figures.chart import Chart
 from tailcore.regression import explore
@@ -30,11 +43,11 @@ def answer(run: Run, term: int = 0) -> Answer:
     )
     return Answer(
         f"Tail slope of {name}",
-        show(slope.estimate, 4),
+        rounded(slope),
         "",
-        interval_text(slope, run, "bootstrap", 4),
+        interval_text(slope, run, "bootstrap"),
         f"{cause} {'raises' if slope.estimate >= 0 else 'lowers'} the {result.tail} tail of {run.name()} (levels "
-        f"{min(result.tau):g} to {max(result.tau):g}) by {run.amount(abs(slope.estimate), 4)}.{test}",
+        f"{min(result.tau):g} to {max(result.tau):g}) by {run.with_unit(rounded(slope).lstrip('-'))}.{test}",
         allows(run, "few points in the tail and serial dependence", "independent rows, and many points in the tail"),
     )
 
@@ -44,7 +57,7 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
     names = {"local": "Each level's own", **ESTIMATORS}
     predicted = [(f"{percentile(q.p)}: {names[name]}", q) for name, row in result.predictions.items() for q in row]
     errors = {
-        names[name]: [f"{show(q.estimate)} ± {show(q.se, 2)}" for q in row]
+        names[name]: [f"{texts(q.estimate, None, None, q.se)[0]} ± {show(q.se, 2)}" for q in row]
         for name, row in result.prediction_error.items()
     }
     return {
@@ -91,7 +104,7 @@ ESTIMATES = Section(lambda run, term: Content([figures.estimates(run.result, ter
 WEIGHTS = Section(_weights, _PATHS.ignores)
 
 SETTINGS = (
-    replace(TAIL, opening=lambda context: "upper", blank="that of the levels, or else upper"),
+    replace(TAIL, opening=likely_tail, blank="that of the levels, or else upper"),
     Setting(
         "tau",
         "Levels τ",
@@ -113,7 +126,8 @@ ANALYSIS = Analysis(
     name="regression",
     question="How do other variables move the extremes?",
     function=tail_regression,
-    example="innsbruck",
+    example="lumber",
+    topic=ANY,
     measurements=Measurements(("y",), "Response"),
     roles=(COVARIATES,),
     settings=SETTINGS,

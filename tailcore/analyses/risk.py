@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from tailcore._common.intervals import limits
+from tailcore._common.digits import rounded, span
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percent, plural, show
 from tailcore.analyses import references
@@ -25,6 +25,7 @@ from tailcore.analyses.settings import (
     Switch,
 )
 from tailcore.data.roles import DATE
+from tailcore.data.vocabulary import MARKET
 from tailcore.figures import risk as figures
 from tailcore.figures.chart import Chart
 from tailcore.risk import explore, models
@@ -37,14 +38,14 @@ from tailcore.risk.model import Model
 def answer(run: Run) -> Answer:
     result: RiskForecast = run.result
     var, es = result.value_at_risk[0], result.expected_shortfall[0]
-    span = "the next return" if result.horizon == 1 else f"the sum of the next {result.horizon} returns"
+    ahead = "the next return" if result.horizon == 1 else f"the sum of the next {result.horizon} returns"
     return Answer(
         f"{percent(round(1 - var.p, 12))} Value-at-Risk (VaR), {plural(result.horizon, 'step')} ahead",
-        show(var.estimate, 4),
+        rounded(var),
         run.unit,
-        interval_text(var, run, "posterior", 3, "numerical error"),
-        f"There is a {percent(var.p)} chance that {span} falls below the VaR. If it does, its mean is the Expected "
-        f"Shortfall (ES), {run.amount(es.estimate, 4)} ({' to '.join(show(x, 3) for x in limits(es))}). From the "
+        interval_text(var, run, "posterior", "numerical error"),
+        f"There is a {percent(var.p)} chance that {ahead} falls below the VaR. If it does, its mean is the Expected "
+        f"Shortfall (ES), {run.with_unit(rounded(es))} ({span(es)}). From the "
         f"{POSTERIORS[result.posterior].lower()} posterior of the model {models.load(result.model).label}.",
         allows(
             run,
@@ -94,7 +95,7 @@ def _tails(run: Run) -> Content:
     for name, sampler in found.samplers.items():
         own = found.forecasts.get(name)
         row = {"posterior": POSTERIORS[name] + " (failed)" * (own is None)}
-        row |= {"VaR": show(own.var.estimate, 4), "ES": show(own.es.estimate, 4)} if own else {}
+        row |= {"VaR": show(own.var.estimate, 3), "ES": show(own.es.estimate, 3)} if own else {}
         mixing = {"accepted": f"{sampler.acceptance_rate:.0%}", "effective draws": f"{sampler.effective_draws:,.0f}"}
         rows.append(row | mixing | {"R-hat": f"{sampler.r_hat:.3f}"})
     chart = figures.tails(found.forecasts, run.result.value_at_risk[0].p, run.label)
@@ -119,7 +120,7 @@ def _parameters(run: Run) -> Content:
 
 _AHEAD = ("horizon", "estimator", *_KIND)
 HISTORY = Section(lambda run: Content([history(run.result, run.label)]), (*_AHEAD, "in_sample"), across=1)
-TAILS = Section(_tails, _POSTERIORS.ignores)
+TAILS = Section(_tails, _POSTERIORS.ignores, title="Do the three posteriors agree?")
 BACKTEST = Section(_backtest, _AHEAD, title="Does censoring help, out of sample?", across=1)
 PARAMETERS = Section(_parameters, (*_AHEAD, "in_sample", "p"), title="How the posteriors differ", across=3)
 
@@ -137,6 +138,11 @@ def _opening_model(context: Context) -> str:
 
 def _half(context: Context) -> int:
     return max(_model(context).fewest, context.dataset.rows_used // 2)
+
+
+def backtested(run: Run) -> Run:
+    """The run itself if it has a backtest, or else one on the second half."""
+    return run if run.settings["in_sample"] else run.but(in_sample=_half(Context(run.dataset, run.settings)))
 
 
 SETTINGS = (
@@ -189,7 +195,6 @@ SETTINGS = (
         "Backtest",
         "Refit on this many first returns, and score the forecasts of the rest.",
         Either({None: "Off"}, "On", "In sample", 50, start=_half),
-        opening=lambda context: _half(context) if context.dataset.rows_used >= _model(context).fewest + 100 else None,
         follows=("data",),
     ),
     Setting(
@@ -208,7 +213,8 @@ ANALYSIS = Analysis(
     name="risk",
     question="How large a loss should you be ready for?",
     function=risk_forecast,
-    example="ar1",
+    example="stocks",
+    topic=MARKET,
     measurements=Measurements(("returns",), ordered=True, returns="log-returns"),
     roles=(DATE,),
     settings=SETTINGS,

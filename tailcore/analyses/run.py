@@ -54,7 +54,7 @@ class Run:
         return self.store.keep(key, lambda: staged(self) if staged else function(**self.inputs, **self.settings))
 
     def get(self, step: "Step[T]", **view: Any) -> T:
-        return self.store.keep((step.key(self), self.dataset.key, repr(view)), lambda: step.build(self, **view))
+        return self.store.keep((step.key(self), self.dataset.key, repr(view)), lambda: step.make(self, **view))
 
     def reusing(self, function: Callable[..., T]) -> Callable[..., T]:
         """A slow function, with its results kept by its arguments."""
@@ -94,4 +94,7 @@ class Run:
         return f"{self.name()} ({self.unit})" if self.unit else self.name()
 
     def amount(self, value: float | None, digits: int = 5) -> str:
-        return f"{show(value, digits)} {self.unit}".strip()
+        return self.with_unit(show(value, digits))
+
+    def with_unit(self, text: str) -> str:
+        return f"{text} {self.unit}".strip()

@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from tailcore.data import Dataset
+from tailcore.data.vocabulary import STRENGTH, topic_of
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,11 @@ class Setting:
     @property
     def option(self) -> str:
         return self.flag or f"--{self.name.replace('_', '-')}"
+
+
+def likely_tail(context: Context) -> str:
+    name = context.dataset.selection.columns[0]
+    return "lower" if topic_of(name, context.dataset.table.units.get(name, "")) == STRENGTH else "upper"
 
 
 TAIL = Setting(

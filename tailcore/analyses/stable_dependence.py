@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tailcore._common.digits import rounded
 from tailcore._common.text import rough_percent, show
 from tailcore.analyses import references
 from tailcore.analyses.base import (
@@ -29,6 +30,7 @@ from tailcore.analyses.settings import (
     Setting,
     Two,
 )
+from tailcore.data.vocabulary import ANY
 from tailcore.dependence import explore
 from tailcore.dependence.explore import data_cloud, function_limits
 from tailcore.dependence.margins import CORNERS
@@ -95,9 +97,9 @@ def _function(run: Run) -> Answer:
     a, b = result.at
     return Answer(
         f"Robust L({a:g}, {b:g}): {' and '.join(run.dataset.selection.columns)}",
-        show(result.robust.estimate, 4),
+        rounded(result.robust),
         "",
-        interval_text(result.robust, run, "bootstrap", 4),
+        interval_text(result.robust, run, "bootstrap"),
         f"{max(a, b):g} is perfect dependence and {a + b:g} is none. When one is extreme, so is the other about "
         f"{result.tail_dependence.estimate:.0%} of the time. Robustness needs m well above the number of outliers.",
         allows(
@@ -111,8 +113,11 @@ _PATHS = Step(lambda run: all_paths(run.result), ("levels", "interval", "confide
 
 def _live(run: Run) -> Content:
     m, paths = run.get(_PATHS)
-    texts = [interval_text(q, run, "bootstrap", 3, rough=True) for q in function_limits(run.result, m, paths["robust"])]
-    return Content(live=replace(figures.stable_view(run.result, m, paths), intervals=texts))
+    along = function_limits(run.result, m, paths["robust"])
+    texts = [interval_text(q, run, "bootstrap", rough=True) for q in along]
+    return Content(
+        live=replace(figures.stable_view(run.result, m, paths), headlines=list(map(rounded, along)), intervals=texts)
+    )
 
 
 def _directions(run: Run) -> Content:
@@ -187,6 +192,7 @@ ANALYSIS = Analysis(
     question="How likely is it that either, or both, are extreme?",
     function=stable_tail_dependence,
     example="indices",
+    topic=ANY,
     measurements=Measurements(("x", "y"), "Columns", returns="neg-log-returns"),
     settings=SETTINGS,
     answer=answer,

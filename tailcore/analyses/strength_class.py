@@ -2,25 +2,29 @@
 
 import pandas as pd
 
-from tailcore._common.text import percent, show
+from tailcore._common.digits import Limit
+from tailcore._common.text import percent
 from tailcore.analyses.base import Analysis, Answer, Content, Measurements, Section
 from tailcore.analyses.design_tables import SECOND_HAND
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import Choice, Named, Setting, Switch
 from tailcore.data.roles import BATCH, GROUP, measured
+from tailcore.data.vocabulary import STRENGTH
 from tailcore.figures import strength_class as figures
 from tailcore.figures.chart import Chart
 from tailcore.lumber.classes import FACTORS, PROPERTIES, SUBSAMPLE_FACTORS, Graded, StrengthClass, strength_class
 
 ROLES = (
     measured(
-        "stiffness", "Stiffness", "The modulus of elasticity, in GPa or MPa.", r"stiff|moe|modul|^e(stat|m|\b|_)", True
+        "stiffness",
+        "Stiffness",
+        "The modulus of elasticity, in GPa or MPa.",
+        r"stiff|moe|modul(?!us of rupture)|^e(stat|m|\b)",
+        True,
     ),
     measured("density", "Density", "In kg/m³.", "dens|dicht|rho", True),
-    measured("depth", "Depth", "In mm. Shallow pieces are adjusted to 150 mm.", r"depth|height|^h(\b|_)"),
-    measured(
-        "moisture", "Moisture", "In percent. Stiffness and density are adjusted to 12%.", r"moist|feucht|^mc(\b|_)"
-    ),
+    measured("depth", "Depth", "In mm. Shallow pieces are adjusted to 150 mm.", r"depth|height|^h\b"),
+    measured("moisture", "Moisture", "In percent. Stiffness and density are adjusted to 12%.", r"moist|feucht|^mc\b"),
     GROUP,
     BATCH,
 )
@@ -38,8 +42,8 @@ def answer(run: Run) -> Answer:
     result: StrengthClass = run.result
     lowest, several = min(result.groups, key=lambda g: float((g.class_ or "C0")[1:])), len(result.groups) > 1
     values = (
-        f"{show(lowest.strength, 4)} MPa · {show(lowest.stiffness, 4)} {result.stiffness_unit} · "
-        f"{show(lowest.density, 4)} kg/m³"
+        f"{Limit(lowest.strength).text} MPa · {Limit(lowest.stiffness).text} {result.stiffness_unit} · "
+        f"{Limit(lowest.density).text} kg/m³"
     )
     each = " · ".join(f"{g.name}: {g.class_ or 'none'}" for g in result.groups[:8]) + " …" * (len(result.groups) > 8)
     return Answer(
@@ -58,13 +62,14 @@ def summary(run: Run) -> pd.DataFrame:
         "held back": list(map(held_back, groups)),
         "with five sub-samples": [g.without_k_n["class"] or "none" for g in groups],
     }
-    return run.result.to_frame().assign(**more)
+    floors = {name: pd.Series([Limit(getattr(g, name)) for g in groups], dtype=object) for name in PROPERTIES}
+    return run.result.to_frame().assign(**floors, **more)
 
 
 def tables(run: Run) -> dict[str, pd.DataFrame]:
     result: StrengthClass = run.result
     steps = [
-        (g.name, name, g.working[name], getattr(g, name), g.classes[name] or "none")
+        (g.name, name, g.working[name], Limit(getattr(g, name)), g.classes[name] or "none")
         for g in result.groups
         for name in PROPERTIES
     ]
@@ -77,7 +82,9 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
     return {
         "Classes": summary(run),
         "Strength before k_n": pd.DataFrame(checked, columns=["group", "lognormal", "by rank", "lognormal's fit test"]),
-        "From sub-samples to class": pd.DataFrame(steps, columns=["group", "property", "working", "value", "reaches"]),
+        "From sub-samples to class": pd.DataFrame(
+            steps, columns=["group", "property", "working", "value", "reaches"], dtype=object
+        ),
         "Sub-samples": pd.DataFrame(parts).rename(columns={"name": "sub-sample", "working": "working of the strength"}),
         "Factors": pd.DataFrame(usual, columns=["factor", "value", "origin"]),
     }
@@ -118,6 +125,7 @@ ANALYSIS = Analysis(
     question="Which strength class do these tests reach?",
     function=strength_class,
     example="lumber",
+    topic=STRENGTH,
     measurements=Measurements(label="Bending strength"),
     roles=ROLES,
     settings=SETTINGS,

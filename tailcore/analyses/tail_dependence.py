@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailcore._common.digits import rounded
 from tailcore._common.intervals import GUARDED
 from tailcore._common.result import quantity_frame
 from tailcore._common.text import percent, rough_percent
@@ -34,6 +35,7 @@ from tailcore.analyses.settings import (
     Setting,
     Two,
 )
+from tailcore.data.vocabulary import ANY
 from tailcore.dependence import explore
 from tailcore.dependence.copulas import FAMILIES
 from tailcore.dependence.fading import FADES, PERSISTS, UNCLEAR
@@ -99,9 +101,9 @@ def _limit(run: Run, columns: Columns | None = None, **view: str) -> Answer:
     sides = [{"upper": "high", "lower": "low"}[word] for word in run.settings["tail"].split("-")]
     return Answer(
         f"λ, if it persists: {' and '.join(pair.columns)}",
-        f"{fit.estimate:.3f}",
+        rounded(fit),
         "",
-        interval_text(fit, run, "bootstrap", 3),
+        interval_text(fit, run, "bootstrap"),
         f"However {sides[0]} {first} gets, {second} would be as {sides[-1]} about "
         f"{percent(round(fit.estimate, 2))} of the time. From the censored {FAMILIES[pair.best_family]} copula, which "
         "has the least deviance.",
@@ -150,8 +152,9 @@ def _live(run: Run, columns: Columns, scale: str) -> Content:
     pair, path = _pair(run, columns), run.get(_PATH, columns=columns)
     joint = explore.joint_tail(pair, path.t_u, path.t_v, run.settings["tail"], scale)
     along = explore.coefficient_limits(pair, path, run.settings["interval"] == GUARDED, run.settings["confidence"])
-    texts = [interval_text(q, run, "bootstrap", 2, rough=True) for q in along]
-    return Content(live=replace(figures.live_view(pair, path, joint, list(map(run.name, columns))), intervals=texts))
+    texts = [interval_text(q, run, "bootstrap", rough=True) for q in along]
+    view = figures.live_view(pair, path, joint, list(map(run.name, columns)))
+    return Content(live=replace(view, headlines=list(map(rounded, along)), intervals=texts), columns=columns)
 
 
 def _chances(run: Run, columns: Columns, scale: str) -> Content:
@@ -170,7 +173,8 @@ def _chances(run: Run, columns: Columns, scale: str) -> Content:
             figures.chance_charts(pair, path, joint, list(map(run.name, columns))),
             [chance_text(q, run, rough=True) for q in path.chances],
             titles=[_title(run, pair, level) for level in path.levels],
-        )
+        ),
+        columns=columns,
     )
 
 
@@ -183,11 +187,12 @@ def _diagnostics(run: Run, columns: Columns, scale: str) -> Content:
     return Content(
         [
             *figures.chi_plots(*explore.chi(pair)),
-            figures.cloud("The data", explore.data_cloud(pair, corner, scale), labels, GREY),
+            figures.cloud("The data", explore.data_cloud(pair, corner, scale), labels, GREY, real=pair.n),
             figures.cloud(
                 title, fitted, labels, COLOURS[pair.best_family], "Only the corner studied has to look alike."
             ),
-        ]
+        ],
+        columns=columns,
     )
 
 
@@ -266,6 +271,7 @@ ANALYSIS = Analysis(
     question="When one is extreme, is the other too?",
     function=tail_dependence,
     example="indices",
+    topic=ANY,
     measurements=Measurements(("frame",), "Columns", pairwise=True, returns="neg-log-returns"),
     settings=SETTINGS,
     answer=answer,

@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from tailcore._common.arrays import Array
+from tailcore._common.digits import rounded
 from tailcore._common.intervals import GUARDED
 from tailcore._common.result import Quantity
 from tailcore._common.tails import Flip
-from tailcore._common.text import percent, percentile, show
+from tailcore._common.text import percent, percentile
 from tailcore.analyses import checking, references, trends
 from tailcore.analyses.base import (
     Analysis,
@@ -28,6 +29,7 @@ from tailcore.data.roles import CENSORED, COUNT, DATE, GROUP, TREND
 from tailcore.extremes import explore, moving
 from tailcore.extremes.peaks import PeaksOverThreshold, both_kinds, peaks_over_threshold
 from tailcore.extremes.threshold_choice import RULES
+from tailcore.extremes.timeline import timeline
 from tailcore.figures import extremes as figures
 from tailcore.figures.chart import Chart
 from tailcore.figures.trends import season
@@ -38,7 +40,7 @@ def answer(run: Run) -> Answer:
     level, side = result.quantiles[0], "above" if result.tail == "upper" else "below"
     return Answer(
         f"{percentile(level.p)} of {run.name()}",
-        show(level.estimate),
+        rounded(level),
         run.unit,
         interval_text(level, run, "profile-likelihood"),
         f"About {percent(round(1 - Flip.onto('upper', result.tail).level(level.p), 14))} of values lie "
@@ -77,7 +79,16 @@ def _live(run: Run) -> Content:
     texts = [
         interval_text(known[u], run, "profile-likelihood", rough=rough) if u in known else "" for u in sweep.thresholds
     ]
-    return Content(live=replace(figures.live_view(result, sweep, run.get(_EXCESS), run.label), intervals=texts))
+    view, line = (
+        figures.live_view(result, sweep, run.get(_EXCESS), run.label),
+        timeline(result, run.dataset.values, run.dataset.dates),
+    )
+    headlines = [rounded(known.get(u) or Quantity(x)) for u, x in zip(sweep.thresholds, sweep.estimates, strict=True)]
+    charts = [
+        *view.charts,
+        *[figures.in_time(line, sweep.thresholds, view.position, run.label)] * (COUNT not in run.dataset.roles),
+    ]
+    return Content(live=replace(view, headlines=headlines, intervals=texts, charts=charts))
 
 
 def _plain(run: Run) -> bool:
@@ -122,10 +133,8 @@ LIVE = Section(
         lambda u, run: {"threshold": u},
     ),
 )
-LEVELS = Section(
-    lambda run: Content([return_levels(run.result, run.label)]), trends.ASKED, title="Results and diagnostics"
-)
-DIAGNOSTICS = Section(_diagnostics, (*trends.ASKED, *_KIND))
+LEVELS = Section(lambda run: Content([return_levels(run.result, run.label)]), trends.ASKED, title="Return levels")
+DIAGNOSTICS = Section(_diagnostics, (*trends.ASKED, *_KIND), title="Is the threshold far enough out?")
 MOVING = Section(trends.live, trends.ASKED, slider=trends.SLIDER)
 RESIDUALS = Section(trends.residuals, DIAGNOSTICS.ignores)
 SEASON = Section(

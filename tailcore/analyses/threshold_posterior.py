@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from tailcore._common.digits import rounded, span, with_span
 from tailcore._common.errors import TailcoreError
+from tailcore._common.result import Level
 from tailcore._common.text import percentile, show
 from tailcore.analyses import references, trends
-from tailcore.analyses.base import Analysis, Answer, Content, Section, allows, interval_text
+from tailcore.analyses.base import Analysis, Answer, Content, Section, Slider, allows, interval_text
 from tailcore.analyses.run import Run
 from tailcore.analyses.settings import (
     CONFIDENCE,
@@ -31,16 +33,20 @@ from tailcore.figures.chart import Chart
 Rows = list[tuple[str, str, Any]]  # a name, a colour's key and a result
 
 
+def _headline(result: ThresholdPosterior) -> Level:
+    return result.quantiles[min(1, len(result.quantiles) - 1)]
+
+
 def answer(run: Run) -> Answer:
     result: ThresholdPosterior = run.result
-    level, u = result.quantiles[min(1, len(result.quantiles) - 1)], result.threshold
+    level, u = _headline(result), result.threshold
     return Answer(
         f"{percentile(level.p)} of {run.name()}",
-        show(level.estimate, 4),
+        rounded(level),
         run.unit,
-        interval_text(level, run, "credible", 4, "Monte Carlo error"),
-        f"The posterior median, averaged over all thresholds. The tail begins near {run.amount(u.estimate, 3)}, and "
-        f"plausibly anywhere from {show(u.lower, 3)} to {show(u.upper, 3)}.",
+        interval_text(level, run, "credible", "Monte Carlo error"),
+        f"The posterior median, averaged over all thresholds. The tail begins near {run.with_unit(rounded(u))}, and "
+        f"plausibly anywhere from {span(u)}.",
         allows(
             run,
             "the unknown threshold, a centre or tail that fits badly, and serial dependence",
@@ -59,17 +65,29 @@ def main_chart(result: ThresholdPosterior, label: str) -> Chart:
 
 def _thresholds(run: Run) -> Content:
     result, found = run.result, posterior_checks.thresholds(run.result)
-    return Content([figures.threshold(result, found, run.label), *figures.around_threshold(result, found, run.label)])
+    return Content(figures.around_threshold(result, found, run.label))
+
+
+def _live(run: Run) -> Content:
+    result, found, level = run.result, posterior_checks.thresholds(run.result), _headline(run.result)
+    fits = posterior_checks.at_each_threshold(result, found.limits, level.p)
+    if fits is None:
+        return Content([figures.threshold(result, found, run.label)])
+    return Content(live=figures.live_view(result, found, fits, level, run.label))
 
 
 def _fit(run: Run) -> Content:
     found = posterior_checks.predictive(run.result)
-    return Content([figures.centre(run.result, found, run.label), figures.quantiles(found, run.label)])
+    test = {"Anderson-Darling statistic": run.result.anderson_darling, "its p-value": run.result.anderson_darling_p}
+    return Content(
+        [figures.centre(run.result, found, run.label), figures.quantiles(found, run.label)],
+        {"The values beyond the median threshold, against the fitted tail": pd.DataFrame([test]).dropna()},
+    )
 
 
 def _comparison(run: Run, title: str, rows: Rows) -> Content:
-    def cell(q: Any, digits: int = 4) -> str:
-        return "–" if q is None else f"{show(q.estimate, digits)} ({show(q.lower, 3)} to {show(q.upper, 3)})"
+    def cell(q: Any) -> str:
+        return "–" if q is None else with_span(q)
 
     levels = [q.p for q in run.result.quantiles]
     found = [{q.p: q for q in result.quantiles} for _, _, result in rows]
@@ -100,7 +118,12 @@ def _degrees(run: Run) -> Content:
 
 
 _RARE = ("level", "per_year")
-THRESHOLDS = Section(_thresholds, (*_RARE, "p", "interval", "confidence"), across=3)
+THRESHOLDS = Section(_thresholds, (*_RARE, "p", "interval", "confidence"), title="Where does the tail begin?")
+LIVE = Section(
+    _live,
+    _RARE,
+    slider=Slider("If the threshold were", "Drag, or use the arrow keys. The answer averages over them all.", None),
+)
 FIT = Section(_fit, THRESHOLDS.ignores, title="Does the model fit?")
 FIXED = Section(_fixed, _RARE, title="How far does the answer move?")
 DEGREES = Section(_degrees, (*_RARE, "centre"))
@@ -166,7 +189,7 @@ ANALYSIS = Analysis(
     roles=(DATE,),
     settings=SETTINGS,
     answer=answer,
-    sections=(THRESHOLDS, FIT, FIXED, DEGREES),
+    sections=(LIVE, THRESHOLDS, FIT, FIXED, DEGREES),
     chart=main_chart,
     method=(
         "All the values are modelled at once: a centre up to a threshold u, and a generalised Pareto tail beyond it. "

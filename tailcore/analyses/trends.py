@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from tailcore._common.digits import rounded
 from tailcore._common.result import Quantity
 from tailcore._common.text import rough_percent, show
 from tailcore.analyses.base import Content, Slider, interval_text
@@ -61,7 +62,7 @@ def live(run: Run) -> Content:
         live=LiveView(
             found.positions.tolist(),
             [f"{found.name} = {show(value, 6)}" for value in found.positions],
-            [show(q.estimate) for q in found.headlines],
+            list(map(rounded, found.headlines)),
             position,
             figures.moving_charts(found, position, run.label),
             [interval_text(q, run, "profile-likelihood") for q in found.headlines],

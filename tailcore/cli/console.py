@@ -37,7 +37,7 @@ def showing_progress() -> Iterator[None]:
             print("\r" + " " * 70 + "\r", end="", file=sys.stderr)
 
 
-def print_tables(tables: Mapping[str, pd.DataFrame], digits: int = 5) -> None:
+def print_tables(tables: Mapping[str, pd.DataFrame], digits: int = 4) -> None:
     for title, table in tables.items():
         if len(table):
             print(f"\n{title}\n{readable(table, digits).to_string(index=False)}")

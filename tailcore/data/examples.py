@@ -17,6 +17,7 @@ class Example:
     units: tuple[str, ...] = ()
     prices: bool = False
     roles: Mapping[str, str] = field(default_factory=dict, hash=False)  # the column for a role that is not guessed
+    one_group: tuple[str, str] | None = None  # a column and label, for the pages that would pool its groups
 
     def content(self) -> bytes:
         return (ASSETS / "examples" / self.file).read_bytes()
@@ -31,7 +32,8 @@ EXAMPLES = {
         "Simulated by Tailcore; not test results, and not for design.",
         ("strength_mpa", "stiffness_gpa", "density_kg_m3"),
         ("MPa", "GPa", "kg/m³"),
-        roles={"batch": "mill"},
+        roles={"batch": "mill", "covariates": "stiffness_gpa"},
+        one_group=("grade", "No. 1"),
     ),
     "concrete": Example(
         "concrete_28day.csv",

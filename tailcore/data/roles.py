@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from tailcore.data.guess import nature
 from tailcore.data.numbers import numeric
 from tailcore.data.table import Table
+from tailcore.data.vocabulary import GRADE, words
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +36,24 @@ class Role:
         return self.reading
 
 
-def _few_levels(table: Table, free: list[str], likely: list[str]) -> list[str]:
-    few = (name for name in free if table.kind(name) == "text" and len(table.levels(name)) <= 20)
+def _grade(table: Table, free: list[str], likely: list[str]) -> list[str]:
+    """A column of a few labels, and by preference one that is named like a grade."""
+    named = {name: bool(GRADE.search(words(name))) for name in free[:60] if nature(table, name) == "label"}
+    few = (
+        name
+        for name in sorted(named, key=lambda name: not named[name])
+        if (
+            named[name]
+            or (table.kind(name) == "text" and not re.search("remark|comment|note|mode|bemerk", words(name)))
+        )
+        and len(table.levels(name)) <= min(20, table.lines.size / 5)
+    )
     return next(([name] for name in few if not status_column(table, [name])), [])
 
 
 def _dated(table: Table, free: list[str], likely: list[str]) -> list[str]:
     dated = [name for name in free if table.kind(name) == "date"]
-    return (dated or [name for name in free if name.lower() in ("year", "date", "yyyy")])[:1]
+    return (dated or [name for name in free if words(name) in ("year", "water year", "date", "yyyy", "jahr")])[:1]
 
 
 COVARIATES = Role(
@@ -74,7 +86,7 @@ SPREAD = Role(
     many=True,
 )
 GROUP = Role(
-    "group", "groups", "--group", "Group by", "Grade, mill or station: each gets its own answer.", "labels", _few_levels
+    "group", "groups", "--group", "Group by", "Grade, mill or station: each gets its own answer.", "labels", _grade
 )
 DATE = Role(
     "date", "dates", "--date", "Dates", "The column that sets the order and the years.", "dates", _dated, split=True
@@ -115,6 +127,6 @@ def measured(name: str, label: str, help: str, pattern: str, needed: bool = Fals
     """A further measurement, guessed by a pattern for its name."""
 
     def guess(table: Table, free: list[str], likely: list[str]) -> list[str]:
-        return [each for each in free if table.kind(each) == "number" and re.search(pattern, each, re.IGNORECASE)][:1]
+        return [each for each in free if table.kind(each) == "number" and re.search(pattern, words(each))][:1]
 
     return Role(name, name, f"--{name}", label, help, "numbers", guess, needed=needed)

@@ -26,6 +26,7 @@ class Sweep:
     levels: Points
     simulated: Points
     data: Points
+    rows: Array  # of `data`
     bands: dict[str, Points]
 
 
@@ -52,6 +53,7 @@ def sweep(result: ConditionalExtremes, j: int) -> Sweep:
         placed(laplace(p), laplace(p)),
         placed(x, model.values(x, z[:, None])[j]),
         Points(own(first[rows]), own(second[rows])),
+        rows,
         {name: placed(grid, y) for name, y in zip(("outer", "median", "other"), lines, strict=True)},
     )
 

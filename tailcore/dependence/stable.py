@@ -25,7 +25,7 @@ from tailcore.dependence.guard import Guard, design_effect
 from tailcore.dependence.margins import CORNERS, Margin, boundary_note, looks_independent, paired
 from tailcore.dependence.models import contaminate
 from tailcore.dependence.stable_choice import clear_of_ties, usual_m
-from tailcore.dependence.stdf import Ray
+from tailcore.dependence.stdf import Ray, nearest_pickands
 
 Key = TypeVar("Key")
 Margins = tuple[Margin, Margin]
@@ -325,8 +325,8 @@ def all_paths(result: StableTailDependence) -> tuple[Array, dict[str, Array]]:
     return m, {"robust": robust, **paths(result._margins, result.at, m, result.outliers / result.n)}
 
 
-def pickands(result: StableTailDependence) -> tuple[Curve, Array]:
-    """The robust A(t) = L(1 − t, t) with its band, and the empirical one."""
+def pickands(result: StableTailDependence) -> tuple[Curve, Array, Array]:
+    """The robust A(t) = L(1 − t, t) with its band, the convex function nearest to it, and the empirical one."""
     t = np.linspace(0, 1, 17)
 
     def statistic(sample: Margins, m: int) -> dict[float, float]:
@@ -346,4 +346,5 @@ def pickands(result: StableTailDependence) -> tuple[Curve, Array]:
     if result.interval == intervals.GUARDED:
         inner = {w: guard_of(result).function(q, 1 - w, w) for w, q in inner.items()}
     empirical = [Ray(result._margins, 1 - w, w).empirical(np.array([result.m]))[0] for w in t[1:-1]]
-    return Curve.of(t, [Quantity(1, 1, 1), *inner.values(), Quantity(1, 1, 1)]), np.r_[1, empirical, 1]
+    curve = Curve.of(t, [Quantity(1, 1, 1), *inner.values(), Quantity(1, 1, 1)])
+    return curve, nearest_pickands(t, curve.estimate), np.r_[1, empirical, 1]

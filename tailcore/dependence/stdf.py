@@ -120,3 +120,14 @@ class Ray:
         return self._clip(
             np.array([(L - (size / k) ** tau * slope * (w @ a**tau)) / w.sum() for size, L, a, w in smoothed])
         )
+
+
+def nearest_pickands(t: Array, estimates: Array) -> Array:
+    """The least-squares projection onto the true Pickands functions (Fils-Villetard et al., 2008).
+
+    Those are the sums of the shapes below with weights that are not negative, and that equal 1 at both ends.
+    """
+    from scipy import optimize
+
+    shapes, weights = np.maximum(np.outer(t, 1 - t), np.outer(1 - t, t)), np.where((t == 0) | (t == 1), 1e6, 1)
+    return np.asarray(shapes @ optimize.nnls(shapes * weights[:, None], estimates * weights)[0])

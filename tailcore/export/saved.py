@@ -66,7 +66,7 @@ def load(content: bytes) -> Saved:
     except (ValueError, RecursionError):
         raise TailcoreError("The saved analysis is damaged: it is not complete JSON. Use another copy.") from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise TailcoreError('This is not a saved analysis. Make one with "Save analysis" or --save.')
+        raise TailcoreError('This is not a saved analysis. Make one with "Save analysis" (--save).')
     if isinstance(version := record.get("format_version"), int | float) and version > FORMAT_VERSION:
         raise TailcoreError(
             f"This analysis was saved in format version {version} by a newer Tailcore; this one reads up to version "

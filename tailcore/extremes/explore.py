@@ -12,6 +12,7 @@ from tailcore._common.arrays import Array, thin
 from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Quantity
+from tailcore._common.tails import Flip
 from tailcore._common.threads import spread
 from tailcore.distributions.extreme_fit import Columns
 from tailcore.distributions.gpd import Gpd
@@ -157,14 +158,18 @@ class Sweep:
 
 
 def sweep(result: PeaksOverThreshold, path: ThresholdPath) -> Sweep:
-    flip, n = result._tail.flip, result.n
-    p = flip.level(result.quantiles[0].p)
+    return swept(result._tail.x, result._tail.flip, result.quantiles[0].p, path, result._tail.capped)
+
+
+def swept(values: Array, flip: Flip, p: float, path: ThresholdPath, capped: Array | None = None) -> Sweep:
+    """`values` face the upper tail."""
+    n, p = values.size, flip.level(p)
     path = path.take(np.flatnonzero(np.isfinite(path.quantiles(p)))[:: flip.sign])
     ranks = thin(min(n, int(1.2 * n * path.shares.max())), 400)
     shares = np.geomspace(path.shares, min(0.3 / n, (1 - p) / 2), 50, axis=1)
-    x, beyond = np.sort(result._tail.x)[::-1], np.arange(1, n + 1) / (n + 1)
-    if result._tail.capped is not None:
-        x, beyond = Survival.of(result._tail.x, result._tail.capped).positions(-np.inf)
+    x, beyond = np.sort(values)[::-1], np.arange(1, n + 1) / (n + 1)
+    if capped is not None:
+        x, beyond = Survival.of(values, capped).positions(-np.inf)
     ranks = ranks[ranks < x.size]
     return Sweep(
         flip.values(path.thresholds),

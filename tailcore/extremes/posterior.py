@@ -24,9 +24,9 @@ from tailcore.extremes.excesses import SecondOpinion, level_excess
 from tailcore.extremes.levels import Rarity, chance_of, rarities, rarity_rows
 from tailcore.extremes.lindsey import Lindsey
 from tailcore.extremes.mixture import Draws, Mixture
+from tailcore.extremes.posterior_summary import Means, mean_of, median_of, tail_test
 
 CENTRES = ("semiparametric", "normal", "lognormal", "weibull")
-_BATCHES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,7 @@ class Working:
 class ThresholdPosterior(Result):
     """Each estimate is a posterior median with equal-tailed limits, and its `se` is the median's Monte Carlo error.
 
+    `anderson_darling` tests the values beyond the median threshold against the posterior's tail.
     `grid_error` is the most that the distribution function of u moves between two quadrature rules.
     `design_effect` is the factor by which dependence between neighbouring rows raises the variance.
     """
@@ -56,6 +57,9 @@ class ThresholdPosterior(Result):
     scale: Quantity
     quantiles: tuple[Level, ...]
     levels: tuple[Rarity, ...]
+    means: Means
+    anderson_darling: float | None
+    anderson_darling_p: float | None
     per_year: float | None
     tail: str
     centre: str
@@ -76,7 +80,10 @@ class ThresholdPosterior(Result):
         frame = quantity_frame(
             [*((percentile(q.p), q) for q in self.quantiles), *rarity_rows(self.levels, "year"), *rows]
         )
-        return frame.rename(columns={"se": "Monte Carlo error"})
+        own, means = self.means, np.full(len(frame), np.nan)
+        known = [np.nan if q is None else q.estimate for q in (*own.quantiles, own.threshold, own.shape, own.scale)]
+        means[: len(own.quantiles)], means[-3:] = known[:-3], known[-3:]
+        return frame.rename(columns={"se": "Monte Carlo error"}).assign(mean=means)
 
     def exceedance_probability(self, value: float) -> Quantity:
         """The chance that one value lies beyond `value`, in this tail, with its interval."""
@@ -178,7 +185,7 @@ def threshold_posterior(
         )
 
     def summary(values: Array) -> Quantity:
-        return _summarise(values, sample.weights, confidence)
+        return median_of(values, sample.weights, confidence)
 
     found = unit * np.clip(sample.quantiles(upper, np.arange(sample.weights.size)), -1e150, 1e150)
     effective = float(1 / np.sum(sample.weights**2))
@@ -190,7 +197,18 @@ def threshold_posterior(
                 notes.append(f"The model misfits: the data's own {percentile(at)} lies far from the estimate.")
     effect = serial.tail_effect(rows, n ** (-1 / 3))
     notes += serial.dependence_note(effect, guarded)
+    statistic, p_value = tail_test(x, sample, seed)
+    if p_value is not None and p_value < 0.05:
+        notes.append(f"The Anderson-Darling test rejects the tail (p = {p_value:.3f}). Raise the lowest threshold.")
     result = ThresholdPosterior(
+        means=Means(
+            mean_of(flip.values(unit * sample.u), sample.weights),
+            mean_of(sample.shape, sample.weights),
+            mean_of(unit * sample.scale, sample.weights),
+            tuple(mean_of(flip.values(q), sample.weights) for q in found.T),
+        ),
+        anderson_darling=statistic,
+        anderson_darling_p=p_value,
         threshold=flip.quantity(summary(unit * sample.u)),
         shape=summary(sample.shape),
         scale=summary(unit * sample.scale),
@@ -213,8 +231,8 @@ def threshold_posterior(
         _working=Working(x, unit, atom, flip, sample),
     )
     result = with_guard(result) if guarded else result
-    named = [(percentile(q.p), q) for q in result.quantiles]
-    notes += intervals.impossible_notes(flip.values(rows), named) + intervals.open_notes(named)
+    answers = [(percentile(q.p), q) for q in result.quantiles]
+    notes += intervals.impossible_notes(flip.values(rows), answers) + intervals.open_notes(answers)
     return replace(result, levels=rarities(level, result.exceedance_probability, result.per_year), notes=tuple(notes))
 
 
@@ -302,16 +320,6 @@ def _prior_range(
         ends = sorted(flip.values(np.array(widest)))
         raise TailcoreError(f"The threshold's range is empty. It must overlap {show(ends[0])} to {show(ends[1])}.")
     return low, high
-
-
-def _summarise(values: Array, weights: Array, confidence: float) -> Quantity:
-    def quantiles(levels: list[float], part: slice) -> Array:
-        return np.asarray(np.quantile(values[part], levels, weights=weights[part] + 1e-300, method="inverted_cdf"))
-
-    lower, median, upper = quantiles([(1 - confidence) / 2, 0.5, (1 + confidence) / 2], slice(None)).tolist()
-    medians = [quantiles([0.5], slice(i, None, _BATCHES)) for i in range(min(_BATCHES, values.size))]
-    with np.errstate(all="ignore"):
-        return Quantity(median, lower, upper, float(np.std(medians, ddof=1) / np.sqrt(_BATCHES)))
 
 
 def _doubts(sample: Draws, x: Array, effective: float, levels: dict[float, float]) -> list[str]:

@@ -10,7 +10,7 @@ from tailcore._common.curve import Curve, Points
 from tailcore._common.errors import TailcoreError
 from tailcore._common.tails import Flip
 from tailcore._common.text import show
-from tailcore.extremes.explore import mean_excess
+from tailcore.extremes.explore import Sweep, mean_excess, swept, threshold_path
 from tailcore.extremes.peaks import PeaksOverThreshold, peaks_over_threshold
 from tailcore.extremes.posterior import ThresholdPosterior, Working
 
@@ -42,6 +42,16 @@ def thresholds(result: ThresholdPosterior) -> Thresholds:
         Points(u, scale),
         padded(np.quantile(scale, [0, 0.99])),
     )
+
+
+def at_each_threshold(result: ThresholdPosterior, limits: tuple[float, float], p: float) -> Sweep | None:
+    """Maximum-likelihood fits at round thresholds between the `limits`; None unless several reach the level."""
+    working, flip = result._working, result._working.flip
+    x, step = working.unit * working.x, 10 ** np.floor(np.log10((limits[1] - limits[0]) / 12))
+    x = np.r_[np.full(result.n - x.size, x[0]), x]  # the values tied at the far end count too
+    grid = np.unique([float(f"{u:.12g}") for u in np.round(np.linspace(*limits, 60)[2:-2] / step) * step])
+    path = threshold_path(x, np.sort(flip.values(grid)), 0)
+    return swept(x, flip, p, path) if np.isfinite(path.quantiles(flip.level(p))).sum() > 2 else None
 
 
 def _predictive(working: Working, points: Array) -> Array:

@@ -78,6 +78,9 @@ class Layer:
     opacity: float = 1
     window: Array | None = None  # the first and the one-past-last point drawn at each position
     position: int | None = None  # given, the layer follows a second slider, which stands there
+    observed: Literal["", "x", "y"] = ""  # the coordinate that holds values of the data
+    rows: Array | None = None  # or else, which complete row of the data each point is
+    tags: Array | None = None  # each point's place in the chart's tags, or −1
 
     @property
     def key(self) -> str:
@@ -89,7 +92,16 @@ class Layer:
         position = position if self.position is None else self.position
         part = slice(None) if self.window is None else slice(*self.window[position])
         arrays = {name: np.atleast_1d(getattr(self, name)) for name in ("x", "y", "x2", "y2")}
+        arrays |= {} if self.tags is None else {"tags": self.tags}
         return {name: (a[position] if a.ndim == 2 else a)[part] for name, a in arrays.items()}
+
+
+@dataclass(frozen=True)
+class Tag:
+    """What a point shows when it is hovered over, and its lines in the file."""
+
+    text: str
+    lines: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +115,8 @@ class Chart:
     height: int = 340
     large: bool = False  # lettering for a projector
     drags: bool = False  # its moving lines can be dragged, and move their sliders
-    clicks: bool = False  # a page listens for clicks on its points
-    wide: bool = False  # takes a report's whole width
+    wide: bool = False  # takes the whole width of a report or a live view
+    tags: Sequence[Tag] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,5 +163,12 @@ def interval_chart(
         layers.append(Layer("points", [q.estimate], [-place], colour=colour, size=10))
     ticks = {-float(place): name for place, (name, _, _) in enumerate(rows)}
     y = Axis("", range=(0.4 - len(rows), 0.6), ticks=ticks)
-    x = Axis(axis, range=padded(np.concatenate([np.r_[layer.x, layer.x2] for layer in layers])))
+    reached, estimates = np.concatenate([np.r_[layer.x, layer.x2] for layer in layers]), [q.estimate for *_, q in rows]
+    reaches = [abs(x - q.estimate) for *_, q in rows for x in (q.lower, q.upper) if x is not None]
+    room = max(6 * float(np.median(reaches or 0)), float(np.ptp(estimates)))  # one huge limit must not flatten the rest
+    shown = reached.clip(min(estimates) - room, max(estimates) + room)
+    x, caption = (
+        Axis(axis, range=padded(shown)),
+        caption + " A line runs off the chart." * bool((shown != reached).any()),
+    )
     return Chart(title, x, y, layers, caption, height=max(300, 100 + 28 * len(rows)), wide=True)

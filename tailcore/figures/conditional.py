@@ -12,7 +12,7 @@ from tailcore.figures.chart import BLUE, GREY, ORANGE, RED, Axis, Chart, Layer, 
 
 def simulated(found: Sweep, position: int, labels: Sequence[str]) -> Chart:
     layers = [
-        Layer("points", found.data.x, found.data.y, "Data", GREY, size=3, opacity=0.6),
+        Layer("points", found.data.x, found.data.y, "Data", GREY, size=3, opacity=0.6, rows=found.rows),
         Layer("points", found.simulated.x, found.simulated.y, "Simulated", ORANGE, size=4, opacity=0.7),
         *(
             Layer(

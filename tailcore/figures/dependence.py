@@ -35,7 +35,7 @@ def _quadrants(joint: JointTail, labels: Sequence[str], position: int, fitted: b
     x, y = joint.cloud.points.x, joint.cloud.points.y
     window = np.c_[joint.first, np.full(joint.first.size, x.size)]
     scatter = [
-        Layer("points", x, y, "Only counted" if fitted else "", GREY, size=3, opacity=0.5),
+        Layer("points", x, y, "Only counted" if fitted else "", GREY, size=3, opacity=0.5, rows=joint.cloud.rows),
         Layer("points", x, y, "Joint tail", BLUE, size=5 if x.size < 4000 else 3, window=window),
         Layer("vline", moving(joint.levels.x), name="Levels", colour=RED, dash=True),
         Layer("hline", y=moving(joint.levels.y), colour=RED, dash=True),
@@ -88,7 +88,15 @@ def chance_charts(pair: Pair, path: ChancePath, joint: JointTail, labels: Sequen
 
 def levels_chart(found: Beyond, positions: Sequence[int], labels: Sequence[str]) -> Chart:
     layers = [
-        Layer("points", found.cloud.points.x, found.cloud.points.y, colour=BLUE, size=4, opacity=0.5),
+        Layer(
+            "points",
+            found.cloud.points.x,
+            found.cloud.points.y,
+            colour=BLUE,
+            size=4,
+            opacity=0.5,
+            rows=found.cloud.rows,
+        ),
         Layer("vline", moving(found.levels[0]), name="Levels", colour=RED, dash=True),
         Layer("hline", y=moving(found.levels[1]), colour=RED, dash=True, position=positions[1]),
     ]
@@ -159,9 +167,19 @@ def chi_plots(chi: Curve, chibar: Curve) -> list[Chart]:
 
 
 def cloud(title: str, drawn: Cloud, labels: Sequence[str], colour: str, caption: str = "", real: int = 0) -> Chart:
-    """If `real` is given, the rows after that many are simulated outliers."""
+    """The first `real` rows are data, and any after them are simulated outliers. With none, all are simulated."""
     x, y, added = drawn.points.x, drawn.points.y, drawn.rows >= (real or np.inf)
-    layers = [Layer("points", x[~added], y[~added], colour=colour, size=3, opacity=0.6)]
+    layers = [
+        Layer(
+            "points",
+            x[~added],
+            y[~added],
+            colour=colour,
+            size=3,
+            opacity=0.6,
+            rows=drawn.rows[~added] if real else None,
+        )
+    ]
     layers += [Layer("points", x[added], y[added], "Simulated outliers", RED)] * bool(added.any())
     x_axis, y_axis = _axes(drawn, labels)
     return Chart(title, x_axis, y_axis, layers, caption + _thinned(drawn), height=380)
@@ -223,13 +241,15 @@ def stable_view(result: StableTailDependence, m: Array, paths: dict[str, Array])
     )
 
 
-def pickands(curve: Curve, empirical: Array) -> Chart:
+def pickands(curve: Curve, convex: Array, empirical: Array) -> Chart:
     layers = [
         Layer("line", [0, 0.5, 1, 0], [1, 0.5, 1, 1], "Limits", GREY, dash=True, size=1),
         Layer("line", curve.x, empirical, "Empirical", COLOURS["empirical"]),
-        *curve_layers(curve.x, curve, COLOURS["robust"], "Robust"),
+        Layer("band", curve.x, curve.lower, y2=curve.upper, colour=COLOURS["robust"]),
+        Layer("line", curve.x, curve.estimate, "Robust", COLOURS["robust"], dash=True, size=1),
+        Layer("line", curve.x, convex, "Robust, made convex", COLOURS["robust"], size=3),
     ]
-    caption = "The deeper the curve sags, the stronger the dependence. The band is the interval."
+    caption = "The deeper the curve sags, the stronger the dependence. The band is each point's interval."
     return Chart(
         "Pickands function",
         Axis("Weight t of the second column"),

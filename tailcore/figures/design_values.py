@@ -62,7 +62,14 @@ def batches(group: Group, values: dict[str, Array], label: str) -> Chart:
     for place, x in enumerate(values.values()):
         shown = x[thin(x.size, 150)]
         layers += [
-            Layer("points", place + 0.5 * (np.arange(shown.size) * 0.618 % 1 - 0.5), shown, colour=BLUE, opacity=0.5),
+            Layer(
+                "points",
+                place + 0.5 * (np.arange(shown.size) * 0.618 % 1 - 0.5),
+                shown,
+                colour=BLUE,
+                opacity=0.5,
+                observed="y",
+            ),
             Layer("spans", [place - 0.35], [x.mean()], "Mean" * (not place), RED, x2=[place + 0.35], size=3),
         ]
     axis = Axis("Batch", range=(-0.6, len(values) - 0.4), ticks={float(i): name for i, name in enumerate(values)})

@@ -4,11 +4,12 @@ import numpy as np
 
 from tailcore._common.arrays import Array, padded
 from tailcore._common.curve import Curve, Points
-from tailcore._common.text import show
+from tailcore._common.text import plural, show
 from tailcore.extremes.block_checks import Checks, Extremes
 from tailcore.extremes.explore import Sweep
 from tailcore.extremes.levels import ReturnCurve
 from tailcore.extremes.peaks import PeaksOverThreshold
+from tailcore.extremes.timeline import Timeline
 from tailcore.figures.chart import COLOURS, GREY, PALETTE, RED, Axis, Chart, Layer, curve_layers, histogram, moving
 from tailcore.figures.live import LiveView
 
@@ -28,33 +29,41 @@ def mean_excess(curve: Curve, axis: Axis, extra: list[Layer], position: int = 0)
     shown = (x >= axis.range[0]) & (x <= axis.range[1]) if axis.range else slice(None)
     y = Axis("Mean excess", range=(0, padded(np.r_[0, curve.upper[shown]])[1]))
     caption = "Beyond a good threshold this is a straight line, within its 95% band."
-    return Chart("Mean excess", axis, y, [*curve_layers(x, curve, GREY), *extra], caption, position)
+    return Chart("Mean excess", axis, y, [*curve_layers(x, curve, GREY), *extra], caption, position, drags=True)
 
 
-def live_view(result: PeaksOverThreshold, sweep: Sweep, excess: Curve, label: str) -> LiveView:
-    u, fitted, model = sweep.thresholds, sweep.fitted, sweep.quantiles.x
-    position = int(np.abs(u - result.threshold).argmin())
+def fitted_tail(sweep: Sweep, position: int, label: str) -> Chart:
+    u, fitted = sweep.thresholds, sweep.fitted
     reach = np.r_[sweep.data.x, sweep.estimates[position]]
     log = bool(reach.min() > 0 and reach.max() > 20 * reach.min())
-    tail = Chart(
+    return Chart(
         "Fitted tail",
         Axis(label, log=log, range=(reach.min() / 1.1, reach.max() * 1.5) if log else padded(reach, 0.1)),
         Axis("Share beyond", log=True, range=(fitted.y.min(), min(1, 1.5 * fitted.y.max()))),
         [
-            Layer("points", sweep.data.x, sweep.data.y, "Data", GREY, size=4),
+            Layer("points", sweep.data.x, sweep.data.y, "Data", GREY, size=4, observed="x"),
             Layer("line", fitted.x, fitted.y, "GPD", POT),
             Layer("vline", moving(u), colour=POT, dash=True),
             Layer("points", moving(sweep.estimates), [sweep.beyond], "Estimate", RED, size=10),
         ],
         "The generalised Pareto distribution (GPD) should follow the points beyond the dashed line.",
         position,
+        drags=True,
     )
+
+
+def live_view(result: PeaksOverThreshold, sweep: Sweep, excess: Curve, label: str) -> LiveView:
+    u, model = sweep.thresholds, sweep.quantiles.x
+    position = int(np.abs(u - result.threshold).argmin())
     ends = np.column_stack([u, (np.nanmax if result.tail == "upper" else np.nanmin)(model, axis=1)])
     qq = Chart(
         "Quantile-quantile (QQ) plot",
         Axis(f"Fitted {label}", follows=True),
         Axis(f"Observed {label}", follows=True),
-        [Layer("line", ends, ends, colour=GREY, size=1), Layer("points", model, sweep.quantiles.y, colour=POT)],
+        [
+            Layer("line", ends, ends, colour=GREY, size=1),
+            Layer("points", model, sweep.quantiles.y, colour=POT, observed="y"),
+        ],
         "A good fit stays near the line. The last few points always scatter.",
         position,
     )
@@ -67,8 +76,34 @@ def live_view(result: PeaksOverThreshold, sweep: Sweep, excess: Curve, label: st
         ],
         [show(estimate) for estimate in sweep.estimates],
         position,
-        [mean_excess(excess, Axis(f"Threshold: {label}", range=padded(u)), [line], position), tail, qq],
+        [
+            mean_excess(excess, Axis(f"Threshold: {label}", range=padded(u)), [line], position),
+            fitted_tail(sweep, position, label),
+            qq,
+        ],
     )
+
+
+def in_time(line: Timeline, thresholds: Array, position: int, label: str) -> Chart:
+    """The clusters are those of the threshold at `position`, so they are hidden at the others."""
+    x, y, starts, peaks = line.points.x, line.points.y, line.cluster_starts, line.cluster_ends
+    beyond, here = line.beyond(thresholds), np.arange(thresholds.size) == position
+    own = np.c_[0 * here, here * peaks.x.size]
+    layers = [
+        Layer("points", x, y, colour=GREY, size=3, opacity=0.6, rows=line.rows),
+        Layer("points", x, y, "Exceedances", POT, window=np.c_[0 * beyond, beyond], rows=line.rows),
+        Layer("hline", y=moving(thresholds), name="Threshold", colour=POT, dash=True),
+    ]
+    if peaks.x.size:
+        layers.append(Layer("spans", starts, peaks.y, colour=RED, x2=peaks.x, size=2, window=own))
+        layers.append(
+            Layer("points", (starts + peaks.x) / 2, peaks.y, "Clusters", RED, hollow=True, size=10, window=own)
+        )
+    log = bool(y.min() > 0 and y.max() > 20 * np.median(y))
+    caption = f"A cluster is two or more exceedances, and ends after {plural(line.run_length, 'value')} without one."
+    caption += " The ordinary values are thinned." * line.thinned
+    axes = Axis("Year" if line.dated else "Row"), Axis(label, log=log)
+    return Chart("The values in order", *axes, layers, caption, position, 250, drags=True, wide=True)
 
 
 def stability(result: PeaksOverThreshold, curves: dict[str, Curve], label: str) -> list[Chart]:
@@ -95,19 +130,25 @@ def hill(result: PeaksOverThreshold, curve: Curve) -> Chart:
     return Chart("Hill plot", Axis("Number of most extreme values", log=True), Axis("Shape ξ"), layers, caption)
 
 
-def agreement(title: str, what: str, points: Points, colour: str = POT) -> Chart:
+def agreement(title: str, what: str, points: Points, colour: str = POT, data: bool = True) -> Chart:
     ends = [points.x.min(), points.x.max()]
-    layers = [Layer("line", ends, ends, colour=GREY, size=1), Layer("points", points.x, points.y, colour=colour)]
+    layers = [
+        Layer("line", ends, ends, colour=GREY, size=1),
+        Layer("points", points.x, points.y, colour=colour, observed="y" if data else ""),
+    ]
     return Chart(title, Axis(f"Fitted {what}"), Axis(f"Observed {what}"), layers, "A good fit stays near the line.")
 
 
 def probabilities(points: Points) -> Chart:
-    return agreement("Probability (PP) plot", "probability", points)
+    return agreement("Probability (PP) plot", "probability", points, data=False)
 
 
 def return_levels(levels: ReturnCurve, label: str) -> Chart:
     curve, observed = levels.fitted, levels.observed
-    layers = [*curve_layers(curve.x, curve, POT, "Fit"), Layer("points", observed.x, observed.y, "Data", GREY)]
+    layers = [
+        *curve_layers(curve.x, curve, POT, "Fit"),
+        Layer("points", observed.x, observed.y, "Data", GREY, observed="y"),
+    ]
     # The axis makes room for the band, but not so much that a huge one flattens the data.
     main, band = np.r_[curve.estimate, observed.y], np.r_[curve.lower, curve.upper]
     low, high = padded(main, 1)
@@ -121,7 +162,7 @@ def return_levels(levels: ReturnCurve, label: str) -> Chart:
 def block_extremes(extremes: Extremes, unit: str, label: str) -> Chart:
     kinds = (extremes.complete, "Complete", POT, False), (extremes.incomplete, "Incomplete", RED, True)
     layers = [
-        Layer("points", points.x, points.y, name, colour, hollow=hollow, size=6)
+        Layer("points", points.x, points.y, name, colour, hollow=hollow, size=6, observed="y")
         for points, name, colour, hollow in kinds
         if points.x.size
     ]

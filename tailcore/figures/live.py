@@ -49,6 +49,11 @@ def payload(view: LiveView) -> dict[str, Any]:
     }
 
 
+def still(charts: Sequence[Chart]) -> dict[str, Any]:
+    """Charts with no slider."""
+    return {"tracks": [], "charts": list(map(_chart, charts))}
+
+
 def _chart(chart: Chart) -> dict[str, Any]:
     axes = {
         name: {**asdict(axis), "ticks": axis.ticks and [[float(at), text] for at, text in axis.ticks.items()]}
@@ -60,6 +65,10 @@ def _chart(chart: Chart) -> dict[str, Any]:
         "caption": chart.caption,
         "height": chart.height,
         "drags": chart.drags,
+        "wide": chart.wide,
+        "large": chart.large,
+        "position": chart.position,
+        "tags": [[tag.text, tag.lines] for tag in chart.tags],
         **axes,
         "layers": layers,
     }
@@ -73,6 +82,7 @@ def _layer(layer: Layer) -> dict[str, Any]:
     return {
         **style,
         **arrays,
+        "tags": _array(() if layer.tags is None else layer.tags),
         "track": int(layer.position is not None),
         "window": None if layer.window is None else layer.window.tolist(),
     }

@@ -63,8 +63,9 @@ def _density(result: CensoredQuantile, path: CensoringPath, density: Density, la
             Layer("vline", points, name="Censoring point", colour=GREY, dash=True),
             Layer("vline", moving(path.estimates), name="Estimate", colour=RED),
         ],
-        "Only the solid part has to fit. Past the censoring point, values are merely counted.",
+        "Only the solid part has to fit. Past the dashed line, which you can drag, values are merely counted.",
         position,
+        drags=True,
     )
 
 
@@ -84,9 +85,19 @@ def probability_plot(paper: Paper, colour: str, label: str, position: int = 0) -
             ticks=ticks,
         ),
         [
-            Layer("points", x, y, "Censored", GREY, hollow=True, opacity=0.6, window=np.c_[split, 0 * split + x.size]),
-            Layer("points", x, y, "Uncensored", colour, window=np.c_[0 * split, split]),
-            *[Layer("points", bounded.x, bounded.y, "Survivors and bounds", ORANGE, hollow=True, size=8)]
+            Layer(
+                "points",
+                x,
+                y,
+                "Censored",
+                GREY,
+                hollow=True,
+                opacity=0.6,
+                window=np.c_[split, 0 * split + x.size],
+                observed="x",
+            ),
+            Layer("points", x, y, "Uncensored", colour, window=np.c_[0 * split, split], observed="x"),
+            *[Layer("points", bounded.x, bounded.y, "Survivors and bounds", ORANGE, hollow=True, size=8, observed="x")]
             * bool(bounded.x.size),
             Layer("line", paper.lines.x, paper.lines.y, colour=colour),
             Layer("points", moving(paper.estimates.x), paper.estimates.y, "Estimate", RED, size=10),
@@ -104,6 +115,7 @@ def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, band: Cur
         shown = thin(curve.r.size, 300)
         layers.append(Layer("line", curve.r[shown], curve.smooth[shown], "Smooth", GREY, dash=True))
     layers += [Layer("vline", [r], name=name.upper(), colour=COLOURS[name]) for name, r in rules.choices.items()]
+    layers.append(Layer("vline", moving(path.r), colour=GREY, dash=True))
     layers.append(Layer("points", moving(path.r), moving(path.estimates), "Estimate", RED, size=11))
     return Chart(
         "Estimate against r (GAC curve)",
@@ -112,6 +124,7 @@ def _path(result: CensoredQuantile, path: CensoringPath, rules: Rules, band: Cur
         layers,
         f"Where the curve is level, the {percentile(result.p)} does not hang on r. The band is its interval.",
         position,
+        drags=True,
     )
 
 

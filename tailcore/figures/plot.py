@@ -55,15 +55,15 @@ def figure(chart: Chart | Heatmap) -> go.Figure:
         if layer.kind in ("vline", "hline"):
             shapes += _rules(layer, at)
         else:
-            traces += _traces(layer, at)
-    font = {"size": 17 if chart.large else 13}
+            traces += [trace | _hover(chart, at) for trace in _traces(layer, at)]
+    font = {"size": 13}
     layout = {
         "template": _TEMPLATE,
         "font": font,
         "xaxis": _axis(chart.x, font, [trace["x"] for trace in traces]),
         "yaxis": _axis(chart.y, font, [trace["y"] for trace in traces]),
         "shapes": shapes,
-    } | (_CLICKS if chart.clicks else {})
+    }
     return go.Figure(traces, {**layout, **_PAGE, "height": chart.height - 40, "showlegend": False})
 
 
@@ -113,6 +113,13 @@ def _rules(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
         "line": _stroke(layer, 1.5),
     }
     return [{**common, f"{along}0": v, f"{along}1": v} for v in at[along][np.isfinite(at[along])].tolist()]
+
+
+def _hover(chart: Chart, at: dict[str, Any]) -> dict[str, Any]:
+    if "tags" not in at or not chart.tags:
+        return {}
+    texts = np.array([*(literal(tag.text) for tag in chart.tags), ""], object)
+    return {"hovertext": texts[at["tags"]], "hoverinfo": "text"}
 
 
 def _traces(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:

@@ -16,7 +16,15 @@ _LEVELS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 1e-4)
 
 def scatter(result: TailRegression, term: int, lines: Lines, label: str) -> Chart:
     layers = [
-        Layer("points", lines.points.x, lines.points.y, colour=GREY, size=3 if result.n > 1000 else 5, opacity=0.5)
+        Layer(
+            "points",
+            lines.points.x,
+            lines.points.y,
+            colour=GREY,
+            size=3 if result.n > 1000 else 5,
+            opacity=0.5,
+            rows=lines.rows,
+        )
     ]
     kinds = (lines.local, "Each level's own", RED, True), (lines.pooled, "Pooled (OWQAE)", COLOURS["owqae"], False)
     for planes, name, colour, dash in kinds:

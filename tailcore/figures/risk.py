@@ -17,7 +17,7 @@ def _history(title: str, history: History, lines: list[Layer], label: str, capti
     layers = [
         Layer("line", returns.x, returns.y, colour=GREY, size=0.7, opacity=0.7),
         *lines,
-        Layer("points", violations.x, violations.y, "Violations", RED),
+        Layer("points", violations.x, violations.y, "Violations", RED, observed="y"),
     ]
     return Chart(title, Axis("Year" if history.dated else "Row"), Axis(label), layers, caption, wide=True)
 

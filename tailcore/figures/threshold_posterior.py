@@ -2,11 +2,18 @@
 
 from dataclasses import replace
 
-from tailcore._common.text import percent, percentile
+import numpy as np
+
+from tailcore._common.arrays import padded
+from tailcore._common.intervals import limits
+from tailcore._common.result import Level
+from tailcore._common.text import percent, percentile, show
+from tailcore.extremes.explore import Sweep
 from tailcore.extremes.posterior import ThresholdPosterior
 from tailcore.extremes.posterior_checks import Predictive, Thresholds
-from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, histogram, interval_chart
-from tailcore.figures.extremes import agreement, mean_excess
+from tailcore.figures.chart import COLOURS, GREY, RED, Axis, Chart, Layer, histogram, interval_chart, moving
+from tailcore.figures.extremes import POT, agreement, fitted_tail, mean_excess
+from tailcore.figures.live import LiveView
 
 POSTERIOR = COLOURS["posterior"]
 
@@ -15,6 +22,34 @@ def threshold(result: ThresholdPosterior, found: Thresholds, label: str) -> Char
     layers = [Layer("bars", found.density.x, found.density.y, colour=POSTERIOR), _median(result)]
     caption = "Several peaks mean that several thresholds suit the data. The answer averages over them."
     return Chart("Posterior of the threshold", _axis(found, label), Axis("Posterior density"), layers, caption)
+
+
+def live_view(result: ThresholdPosterior, found: Thresholds, fits: Sweep, level: Level, label: str) -> LiveView:
+    u, position = fits.thresholds, int(np.abs(fits.thresholds - result.threshold.estimate).argmin())
+    line, posterior = Layer("vline", moving(u), colour=POT, dash=True), threshold(result, found, label)
+    ends = [[limit] * 2 for limit in np.clip(limits(level), *padded(np.r_[fits.estimates, level.estimate], 3))]
+    layers = [
+        Layer("band", found.limits, ends[0], colour=POSTERIOR, y2=ends[1]),
+        Layer("hline", y=[level.estimate], name="Posterior", colour=POSTERIOR),
+        Layer("line", u, fits.estimates, "Fit at u", POT),
+        line,
+        Layer("points", moving(u), moving(fits.estimates), colour=RED, size=10),
+    ]
+    caption = "Where the line stays within the posterior's interval, the threshold hardly matters."
+    return LiveView(
+        u.tolist(),
+        [
+            f"u = {show(a)}: {k:,} exceedances, shape {s:.2f}, {percentile(level.p)} {show(q, 3)}"
+            for a, k, s, q in zip(u, fits.counts, fits.shapes, fits.estimates, strict=True)
+        ],
+        (),
+        position,
+        [
+            replace(posterior, layers=[*posterior.layers, line], position=position, drags=True),
+            fitted_tail(fits, position, label),
+            Chart("The answer at each threshold", posterior.x, Axis(label), layers, caption, position, drags=True),
+        ],
+    )
 
 
 def around_threshold(result: ThresholdPosterior, found: Thresholds, label: str) -> list[Chart]:

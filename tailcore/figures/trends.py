@@ -34,7 +34,7 @@ def moving_charts(found: Moving, position: int, label: str) -> list[Chart]:
     )
     lines = zip(reversed(found.levels.items()), (RED, ORANGE, GREEN), strict=False)
     layers = [
-        Layer("points", found.data.x, found.data.y, "Data", GREY),
+        Layer("points", found.data.x, found.data.y, "Data", GREY, observed="y"),
         *(Layer("line", found.positions, y, name, colour) for (name, y), colour in lines),
         Layer("vline", moving(found.positions), colour=BLUE, dash=True),
     ]
@@ -47,6 +47,7 @@ def moving_charts(found: Moving, position: int, label: str) -> list[Chart]:
             y=Axis(label),
             layers=layers,
             caption=caption,
+            drags=True,
         ),
         curve,
     ]
@@ -68,7 +69,7 @@ def residuals(found: dict[str, Points]) -> list[Chart]:
 def season(found: Season, label: str) -> list[Chart]:
     days = Axis("Time of year", range=(0, 367), ticks=_MONTHS)
     sizes = [
-        Layer("points", found.data.x, found.data.y, "Exceedances", GREY, size=4, opacity=0.6),
+        Layer("points", found.data.x, found.data.y, "Exceedances", GREY, size=4, opacity=0.6, observed="y"),
         Layer("line", found.level.x, found.level.y, "Passed by one in 20", RED),
     ]
     rate = Layer("line", found.rate.x, 100 * found.rate.y, colour=POT)

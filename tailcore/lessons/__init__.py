@@ -1,8 +1,10 @@
 """The classroom's lessons, on simulated data. Their names and controls appear in URLs, so those must not change."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from tailcore.lessons.lesson import Lesson
+if TYPE_CHECKING:
+    from tailcore.lessons.lesson import Lesson
 
 TITLES = {
     "censoring": "Censoring",
@@ -15,6 +17,6 @@ TITLES = {
 }
 
 
-def load(name: str) -> Lesson:
+def load(name: str) -> "Lesson":
     lesson: Lesson = import_module(f"{__name__}.{name}").LESSON
     return lesson

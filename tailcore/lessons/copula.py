@@ -5,7 +5,7 @@ import numpy as np
 from tailcore._common.arrays import Array
 from tailcore.dependence.copulas import FAMILIES
 from tailcore.figures.chart import BLUE, GREY, ORANGE, RED, Axis, Chart, Layer
-from tailcore.lessons.lesson import Control, Lesson, numbers, spread_chart
+from tailcore.lessons.lesson import Control, Lesson, box_chart, numbers
 from tailcore.studies.copula import all_estimates, sample
 
 _N = 1000
@@ -33,7 +33,7 @@ def _replicate(rng: np.random.Generator, family: str, dependence: float, margins
 
 
 def _many(estimates: Array, family: str, dependence: float, margins: str) -> list[Chart]:
-    return [spread_chart("Estimated λ", _ROWS, estimates, dependence)]
+    return [box_chart("Estimated λ", _ROWS, estimates, dependence)]
 
 
 LESSON = Lesson(

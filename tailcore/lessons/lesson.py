@@ -1,7 +1,7 @@
 """What a lesson is made of."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from tailcore._common.arrays import Array
 from tailcore._common.result import Quantity
 from tailcore._common.text import show
-from tailcore.figures.chart import RED, Chart, Layer, interval_chart
+from tailcore.figures.chart import RED, Axis, Chart, Layer, interval_chart
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,23 @@ def spread_chart(axis: str, rows: Sequence[tuple[str, str]], estimates: Array, t
     return interval_chart(
         "Over many samples", axis, described, caption, [Layer("vline", [truth], name="Truth", colour=RED, dash=True)]
     )
+
+
+def box_chart(axis: str, rows: Sequence[tuple[str, str]], estimates: Array, truth: float) -> Chart:
+    """The same as Tukey's box plots."""
+    layers = [Layer("vline", [truth], name="Truth", colour=RED, dash=True)]
+    for place, ((_, colour), x) in enumerate(zip(rows, estimates.T, strict=True)):
+        lower, median, upper = np.quantile(x, [0.25, 0.5, 0.75])
+        far = (x < lower - 1.5 * (upper - lower)) | (x > upper + 1.5 * (upper - lower))
+        layers += [
+            Layer("spans", [x[~far].min()], [-place], colour=colour, x2=[x[~far].max()]),
+            Layer("spans", [lower], [-place], colour=colour, x2=[upper], size=18, opacity=0.45),
+            Layer("whiskers", [median], [-place - 0.3], colour=colour, y2=[0.3 - place], size=2.5),
+            Layer("points", x[far], np.full(far.sum(), -place), colour=colour, hollow=True, size=4),
+        ]
+    caption = "A box holds the middle half of the estimates, around their median. RMSE is the root-mean-square error."
+    chart = spread_chart(axis, rows, estimates, truth)
+    return replace(chart, x=Axis(axis), layers=layers, caption=caption)
 
 
 def _middle(values: Array) -> Quantity:

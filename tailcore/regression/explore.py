@@ -23,6 +23,7 @@ class Lines:
     """One term against the response, with the other terms at their means. Lines have a row for each level."""
 
     points: Points
+    rows: Array  # of the input
     thinned: bool
     pooled: Points
     local: Points
@@ -32,7 +33,7 @@ def lines(result: TailRegression, term: int) -> Lines:
     design, fit = result._design, result._fits[0]
     x, y, slopes = design.problem.x, design.problem.y, fit["slopes"]["owqae"]
     adjusted = y - np.delete(x, term, axis=1) @ np.delete(slopes, term)
-    rows = np.argsort(-(y - x @ slopes))[thin(y.size, 6000)] if y.size > 6000 else slice(None)
+    rows = np.argsort(-(y - x @ slopes))[thin(y.size, 6000)] if y.size > 6000 else np.arange(y.size)
     ends = np.array([x[:, term].min(), x[:, term].max()])
 
     def own(across: Array, up: Array) -> Points:
@@ -42,7 +43,7 @@ def lines(result: TailRegression, term: int) -> Lines:
         own(ends, fit[name]["intercepts"][:, None] + np.outer(fit[name]["slopes"][:, term], ends))
         for name in ("owqae", "local")
     )
-    return Lines(own(x[rows, term], adjusted[rows]), y.size > 6000, pooled, local)
+    return Lines(own(x[rows, term], adjusted[rows]), np.argsort(design.in_time)[rows], y.size > 6000, pooled, local)
 
 
 def efficiency_curves(result: TailRegression) -> dict[str, Points]:

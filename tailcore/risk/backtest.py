@@ -104,8 +104,8 @@ def coverage_tests(hits: Array, p: float) -> tuple[float, float]:
     return float(special.chdtrc(1, max(number, 0))), float(special.chdtrc(2, max(number + runs, 0)))
 
 
-def compare(estimation: Estimation, returns: Array) -> tuple[Comparison, ...]:
-    """`returns` starts with the values that `estimation` was fitted to."""
+def scores_of(estimation: Estimation, returns: Array) -> dict[str, Array]:
+    """Each posterior's, by later return and threshold. `returns` starts with the values that were fitted."""
     y, size = (returns - estimation.centre) / estimation.scale, estimation.y.size
     constant = [np.full(y.size - size, np.quantile(estimation.y, level)) for level in SCORE_LEVELS]
     varying = [implied_quantiles(estimation.plan.model, estimation.mle, y, level)[size:] for level in SCORE_LEVELS]
@@ -116,6 +116,11 @@ def compare(estimation: Estimation, returns: Array) -> tuple[Comparison, ...]:
         scores[name] = np.log(
             np.maximum(np.where(x[:, :1] < x[:, 1:], density[:, :1] / estimation.scale, 1 - cdf[:, 1:]), 1e-300)
         )
+    return scores
+
+
+def compare(estimation: Estimation, returns: Array) -> tuple[Comparison, ...]:
+    scores = scores_of(estimation, returns)
     return tuple(
         Comparison(
             "constant" if j < 3 else "time-varying",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -60,8 +61,14 @@ class Estimation:
     scale: float
     y: Array
     limits: Array
-    mle: Array
+    mode: Array  # of the regular posterior, in the sampler's coordinates
     posteriors: dict[str, Posterior]
+
+    @cached_property
+    def mle(self) -> Array:
+        return Target(self.plan.model, self.y, np.full(self.y.size, np.inf), self.plan.regular).maximum_likelihood(
+            self.mode
+        )
 
     def own(self, values: Array | float) -> Array:
         return np.asarray(self.centre + self.scale * values)
@@ -96,9 +103,8 @@ def estimate(returns: Array, plan: Plan, censored: bool = True) -> Estimation:
     y, streams = standard(returns), np.random.default_rng(plan.seed).spawn(3)
     target = Target(model, y, np.full(y.size, np.inf), plan.regular)
     mode = target.mode(target.start())
-    mle = target.maximum_likelihood(mode)
     if plan.time_varying:
-        limits = implied_quantiles(model, mle, y, plan.censor_quantile)
+        limits = implied_quantiles(model, target.maximum_likelihood(mode), y, plan.censor_quantile)
     else:
         limit = np.quantile(returns, plan.censor_quantile) if plan.threshold is None else plan.threshold
         limits = standard(np.full(y.size, limit))
@@ -110,20 +116,20 @@ def estimate(returns: Array, plan: Plan, censored: bool = True) -> Estimation:
 
     task = "Fitting the regular posterior"
     regular, candidate = sample_posterior(target, mode, target.curvature(mode), plan.draws, streams[0], task)
-    found = {"regular": _described(regular, target, candidate.df.size)}
+    found = {"regular": _described(regular, target, candidate.df.size + 1)}
     if censored:
         target = replace(target, limits=limits)
-        mode = target.mode(mode)
+        peak = target.mode(mode)
         task = "Fitting the censored posterior"
-        chain, candidate = sample_posterior(target, mode, target.curvature(mode), plan.draws, streams[1], task)
-        found["censored"] = found["partial"] = _described(chain, target, candidate.df.size)
+        chain, candidate = sample_posterior(target, peak, target.curvature(peak), plan.draws, streams[1], task)
+        found["censored"] = found["partial"] = _described(chain, target, candidate.df.size + 1)
         given = np.isin(model.names, plan.regular)
         if given.all():
             found["partial"] = found["regular"]
         elif given.any():
             chain = conditional_chain(target, candidate, regular.points, given, streams[2])
-            found["partial"] = _described(chain, target, candidate.df.size)
-    return Estimation(plan, centre, scale, y, limits, mle, found)
+            found["partial"] = _described(chain, target, candidate.df.size + 1)
+    return Estimation(plan, centre, scale, y, limits, mode, found)
 
 
 def _described(chain: Chain, target: Target, components: int) -> Posterior:

@@ -8,6 +8,7 @@ from tailcore._common.arrays import Array
 from tailcore._common.curve import Points
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Level
+from tailcore.extremes.timeline import in_years
 from tailcore.risk.backtest import value_at_risk
 from tailcore.risk.estimation import Posterior
 from tailcore.risk.forecast import Estimate, RiskForecast, risk_measures
@@ -28,7 +29,7 @@ class History:
 
 def _history(result: RiskForecast, lines: dict[str, Array]) -> History:
     line, dates = lines[result.posterior], result._dates
-    times = np.arange(1, result.n + 1) if dates is None else 1970 + dates.astype(np.int64) / (365.2425 * 86400)
+    times = np.arange(1, result.n + 1) if dates is None else in_years(dates)
     x, y = times[-line.size :], result._returns[-line.size :]
     return History(Points(x, y), dates is not None, lines, Points(x[y < line], y[y < line]))
 

@@ -73,35 +73,65 @@ def _tail(w: float, nu: float, skew: float, stretch: float, table: Array) -> flo
 
 
 @kernel
+def _log_product(factors: Array) -> float:
+    """Products save most logarithms, and four at a time overlap."""
+    total, whole = 0.0, factors.size // 32 * 32
+    for start in range(0, whole, 32):
+        a = b = c = d = 1.0
+        for k in range(start, start + 32, 4):
+            a, b, c, d = a * factors[k], b * factors[k + 1], c * factors[k + 2], d * factors[k + 3]
+        if min(a, b, c, d) > 1e-70 and max(a, b, c, d) < 1e70:
+            total += math.log(a * b * c * d)
+        else:
+            total += np.log(factors[start : start + 32]).sum()
+    for k in range(whole, factors.size):
+        total += math.log(factors[k])
+    return total
+
+
+@kernel
+def _chances(u: Array, rows: Array, nu: float, skew: float, table: Array, cubics: Array, out: Array) -> None:
+    """The chance of lying above each limit, given as a Student t. Only the rare far ones take a branch."""
+    _tabulate(nu, table)
+    for k in range(_KNOTS - 1):
+        drop, left, right = table[k, 0] - table[k + 1, 0], table[k, 1], table[k + 1, 1]
+        cubics[k, 0], cubics[k, 1] = table[k, 0], left
+        cubics[k, 2], cubics[k, 3] = 3 * drop - 2 * left - right, left + right - 2 * drop
+    for j in range(rows.size):
+        position = abs(u[rows[j]]) * (1 / _STEP)
+        if position < _KNOTS - 1:
+            knot = np.uint32(position)
+            s = position - knot
+            tail = cubics[knot, 0] - s * (cubics[knot, 1] + s * (cubics[knot, 2] + s * cubics[knot, 3]))
+        else:
+            tail = _far_tail(position * _STEP, nu)
+        below = np.float64(u[rows[j]] < 0)
+        out[j] = below + (1 + skew - 2 * below) * tail
+
+
+@kernel
 def log_likelihoods(y: Array, limits: Array, mean: Array, variance: Array, nu: Array, skew: Array, skip: int) -> Array:
-    """Equation 2.2 for each draw: a value counts in full if it is below its limit. Products save most logarithms."""
-    totals, table = np.empty(nu.size), np.empty((_KNOTS, 2))
-    seen = skip + np.flatnonzero(y[skip:] < limits[skip:])
-    censored = skip + np.flatnonzero(y[skip:] >= limits[skip:])
+    """Equation 2.2 for each draw: a value counts in full if it is below its limit. Each pass is simple, to be fast."""
+    totals, table, cubics = np.empty(nu.size), np.empty((_KNOTS, 2)), np.empty((_KNOTS, 4))
+    seen = (skip + np.flatnonzero(y[skip:] < limits[skip:])).astype(np.uint32)
+    censored = (skip + np.flatnonzero(y[skip:] >= limits[skip:])).astype(np.uint32)
+    x, u = np.minimum(y, limits), np.empty(y.size)
+    spreads, bells, chances = np.empty(seen.size), np.empty(seen.size), np.empty(censored.size)
     for i in range(nu.size):
         a, b, stretch = skew_constants(nu[i], skew[i])
-        total, variances, bells, chances = seen.size * math.log(b * stretch * _peak(nu[i])), 1.0, 1.0, 1.0
-        for t in seen:
-            w = b * (y[t] - mean[i, t]) / math.sqrt(variance[i, t]) + a
-            square = (w * stretch / (1 - skew[i] if w < 0 else 1 + skew[i])) ** 2
-            variances *= variance[i, t]
-            if nu[i] == np.inf:
-                total -= square / 2
-            else:
-                bells *= 1 + square / nu[i]
-            if not (1e-100 < variances < 1e100 and bells < 1e100):
-                total -= (math.log(variances) + ((nu[i] + 1) * math.log(bells) if bells > 1 else 0)) / 2
-                variances = bells = 1.0
-        total -= (math.log(variances) + ((nu[i] + 1) * math.log(bells) if bells > 1 else 0)) / 2
+        left, right, means, variances = stretch / (1 - skew[i]), stretch / (1 + skew[i]), mean[i], variance[i]
+        for t in range(x.size):
+            w = b * (x[t] - means[t]) / math.sqrt(variances[t]) + a
+            u[t] = w * (left if w < 0 else right)
+        normal = nu[i] == np.inf
+        base, rate = (0.0, 1.0) if normal else (1.0, 1 / nu[i])
+        for j in range(seen.size):
+            spreads[j], bells[j] = variances[seen[j]], base + rate * u[seen[j]] ** 2
+        total = seen.size * math.log(b * stretch * _peak(nu[i])) - _log_product(spreads) / 2
+        total -= (bells.sum() if normal else (nu[i] + 1) * _log_product(bells)) / 2
         if censored.size:
-            _tabulate(nu[i], table)
-        for t in censored:
-            w = b * (limits[t] - mean[i, t]) / math.sqrt(variance[i, t]) + a
-            tail = _tail(w, nu[i], skew[i], stretch, table)
-            chances *= 1 - tail if w < 0 else tail
-            if chances < 1e-100:
-                total, chances = total + math.log(chances), 1.0
-        totals[i] = total + math.log(chances)
+            _chances(u, censored, nu[i], skew[i], table, cubics, chances)
+        totals[i] = total + _log_product(chances)
     return totals
 
 

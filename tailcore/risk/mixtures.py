@@ -6,8 +6,11 @@ import numpy as np
 from scipy import special
 
 from tailcore._common.arrays import Array
+from tailcore._common.threads import spread
+from tailcore.risk.mixture_kernels import squared_distances, weighted_moments
 
 _DEGREES = np.array([1, 1.5, 2, 3, 4, 5, 7, 10.0])  # the values that EM may choose
+_BLOCK = 4096  # rows whose densities fit in the cache
 
 
 def _log_sum(logs: Array) -> Array:
@@ -38,13 +41,15 @@ class Mixture:
     def _components(self, x: Array) -> tuple[Array, Array]:
         """Each component's log of weight × density, and squared distance."""
         roots, d = np.linalg.cholesky(self.scales), x.shape[1]
-        white = (x - self.centres) @ np.linalg.inv(roots).transpose(0, 2, 1)
-        distance = np.einsum("hnd,hnd->hn", white, white) / self.inflation
+        parts = map(np.ascontiguousarray, (x, self.centres, np.linalg.inv(roots)))
+        distance = squared_distances(*parts) / self.inflation
         volume = np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)[:, None] + d / 2 * np.log(self.inflation)
         return self.log_weights + _log_student(distance, self.df[:, None], d) - volume, distance
 
     def log_density(self, x: Array) -> Array:
-        return _log_sum(self._components(x)[0])
+        if self.centres.shape[1] > 1 or len(x) <= _BLOCK:
+            return _log_sum(self._components(x)[0])
+        return np.concatenate(spread(self.log_density, np.array_split(x, -(-len(x) // _BLOCK))))
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """`count` draws, which for a conditional mixture is one for each row.
@@ -87,6 +92,13 @@ class Mixture:
         shares = np.r_[0.9 * np.exp(self.log_weights[:, 0]), 0.1]
         return Mixture.of(shares, np.r_[self.centres[:, 0], [centre]], np.r_[self.scales, [scale]], np.r_[self.df, 5])
 
+    def around(self, points: Array, shares: Array) -> "Mixture":
+        """With a component at each point, a third as wide as the one that suits it best."""
+        scales = self.scales[self._components(points)[0].argmax(axis=0)] / 9
+        weights = np.r_[(1 - shares.sum()) * np.exp(self.log_weights[:, 0]), shares + 1e-9]
+        df = np.r_[self.df, np.full(len(points), 3.0)]
+        return Mixture.of(weights, np.r_[self.centres[:, 0], points], np.r_[self.scales, scales], df)
+
     def guarded(self) -> "Mixture":
         """With a wide component of probability 0.15, so that no chain sticks in a corner that EM never saw."""
         shares, centres = np.exp(self.log_weights[:, 0]), self.centres[:, 0]
@@ -108,8 +120,6 @@ class Mixture:
             if step % 3 == 1:
                 df = degrees[np.argmax([(mass * _log_student(distance, nu, d)).sum(axis=1) for nu in degrees], axis=0)]
             pull = mass * (df[:, None] + d) / (df[:, None] + distance)
-            centres = pull @ x / pull.sum(axis=1)[:, None]
-            gaps = x - centres[:, None]
-            scales = (gaps * pull[..., None]).transpose(0, 2, 1) @ gaps / pull.sum(axis=1)[:, None, None]
+            centres, scales = weighted_moments(np.ascontiguousarray(x.T), pull)
             mixture = Mixture.of(mass.sum(axis=1), centres, scales + 1e-4 * mixture.scales[alive], df)
         return mixture

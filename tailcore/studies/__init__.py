@@ -15,6 +15,8 @@ NAMES = (
     "fading",
     "threshold-coverage",
     "censored-posterior",
+    "censored-var",
+    "censored-returns",
     "regression",
 )
 

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import accumulate, product
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import log_ndtr, ndtri
 
 from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore.risk import models
-from tailcore.risk.backtest import CONTRASTS, compare
+from tailcore.risk.backtest import CONTRASTS, compare, diebold_mariano
 from tailcore.risk.estimation import Estimation, Plan, estimate
 from tailcore.risk.measures import Forecaster, from_totals
 from tailcore.studies.study import Row, Scenario, Study, accuracy, against, mean_and_error
@@ -39,9 +39,13 @@ def split_normal_quantile(left: float, p: Array) -> Array:
     return np.asarray((left - 1) / math.sqrt(2 * math.pi) + np.where(p < 0.5, left, 1) * ndtri(p))
 
 
-def _autoregression(left: float, n: int, rng: np.random.Generator) -> Array:
-    shocks = split_normal_quantile(left, rng.uniform(1e-15, 1, n + 100))
+def autoregression(shocks: Array) -> Array:
+    """The first 100 are a run-in."""
     return np.array(list(accumulate(shocks, lambda y, shock: 0.8 * y + shock)))[100:]
+
+
+def _autoregression(left: float, n: int, rng: np.random.Generator) -> Array:
+    return autoregression(split_normal_quantile(left, rng.uniform(1e-15, 1, n + 100)))
 
 
 def fit(
@@ -77,13 +81,28 @@ def _precision_rows(n: int, errors: Array) -> list[Row]:
 
 def _forecasts(left: float, n: int, rng: np.random.Generator) -> Array:
     y = _autoregression(left, n + 1000, rng)
-    return -np.array(list(compare(fit(y[:n], "ar1", 2000, rng), y)[2].diebold_mariano.values()))
+    found = fit(y[:n], "ar1", 2000, rng)
+    scores = {name: _mean_scores(found, name, y) for name in found.posteriors}
+    averaged = [diebold_mariano(scores[a] - scores[b]) for a, b in CONTRASTS]
+    return -np.array([*compare(found, y)[2].diebold_mariano.values(), *averaged])
+
+
+def _mean_scores(found: Estimation, posterior: str, y: Array) -> Array:
+    """Each draw's own log score, averaged: not the score of the forecast, which averages the densities first."""
+    draws, n = found.parameters(posterior), found.y.size
+    mu, sigma, rho = (draws[name][::4, None] for name in ("mu", "sigma", "rho"))
+    limit = np.quantile(y[:n], 0.05)
+    z = (np.minimum(y[n:], limit) - mu * (1 - rho) - rho * y[n - 1 : -1]) / sigma
+    return np.asarray(
+        np.where(y[n:] < limit, -z * z / 2 - np.log(sigma * math.sqrt(2 * math.pi)), log_ndtr(-z)).mean(axis=0)
+    )
 
 
 def _forecast_rows(left: float, n: int, statistics: Array) -> list[Row]:
     rows = []
-    for (second, first), column, paper in zip(CONTRASTS, statistics.T, _TABLE_2[n][round(2 * left - 2)], strict=True):
-        row: Row = {"model": f"table 2, left scale {left:g}", "estimator": f"{first} vs {second}", "n": n}
+    cases = product(("", ", mean scores"), zip(CONTRASTS, _TABLE_2[n][round(2 * left - 2)], strict=True))
+    for (how, ((second, first), paper)), column in zip(cases, statistics.T, strict=True):
+        row: Row = {"model": f"table 2, left scale {left:g}", "estimator": f"{first} vs {second}{how}", "n": n}
         row |= {"rmse": None, "rmse_se": None}
         row["diebold_mariano"], row["diebold_mariano_se"] = mean_and_error(column)
         rows.append(against(row, "diebold_mariano", paper, float(column.std(ddof=1)) / math.sqrt(20)))
@@ -144,6 +163,7 @@ STUDY = Study(
     sizes=(100, 200, 500, 1000, 10_000),
     notes=(
         "A positive Diebold-Mariano statistic favours the first named. Tables 2 and 8 use 2,000 posterior draws.",
+        "mean scores averages each draw's log score, in place of scoring the averaged density.",
         "The paper's Table 8(a), for left scale 1, is misprinted and is not shown.",
     ),
 )

@@ -37,6 +37,7 @@ class Study:
     sizes: tuple[int, ...]  # empty where each scenario has its own
     levels: tuple[float, ...] = ()  # empty where the study has no level to choose
     notes: tuple[str, ...] = ()
+    on_returns: Callable[[Array], "Study"] | None = None  # for a study of real returns, which a file may replace
 
 
 def mean_and_error(values: Array) -> tuple[float, float]:

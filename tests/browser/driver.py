@@ -124,6 +124,20 @@ def download(page, label, folder):
     return path
 
 
+def nav(page, menu, name):
+    page.get_by_test_id("stHeader").get_by_text(menu, exact=True).first.click()
+    page.get_by_role("link", name=name, exact=True).click()
+
+
+def point(page, chart, index):
+    """Where a live chart draws one of its observations, counted from the left."""
+    plot = page.locator(".tc-panel").nth(chart)
+    plot.scroll_into_view_if_needed()
+    found = plot.evaluate("(p, i) => p.panel.pointer.points().sort((a, b) => a.x - b.x).at(i)", index)
+    box = plot.locator(".tc-plot").bounding_box()
+    return box["x"] + found["x"], box["y"] + found["y"]
+
+
 def tab(page, name):
     page.get_by_role("tab", name=name).click()
     settle(page)

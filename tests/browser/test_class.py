@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from tailcore import censored_quantile
-from tailcore._common.text import show
+from tailcore._common.digits import rounded
 from tests.browser.session import Session
 
 
@@ -13,7 +13,7 @@ def test_twenty_sessions_each_see_their_own_upload(url):
         with Session(url) as session:
             session.run("lower-tail")
             seen = session.upload("data.csv", "\n".join([f"column{number:02}", *map(repr, x.tolist())]).encode())
-        return seen, show(censored_quantile(x, replicates=0).quantile.estimate)
+        return seen, rounded(censored_quantile(x).quantile)
 
     with ThreadPoolExecutor(20) as pool:
         outcomes = list(pool.map(student, range(20)))

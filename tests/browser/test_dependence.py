@@ -1,20 +1,22 @@
 from playwright.sync_api import expect
 
-from tests.browser.driver import click, drag, settle, upload, visit
+from tests.browser.driver import drag, settle, tab, upload, visit
 from tests.support import data_path
 
 
 def test_prices_to_returns_then_a_heatmap_cell_and_a_drag(page, url):
     visit(page, f"{url}/tail-dependence")
     upload(page, data_path("eu_stock_indices.csv"))
-    click(page, "These look like prices")
+    expect(page.locator(".st-key-beside")).to_contain_text("Tailcore chose DAX to FTSE, as losses")
+    tab(page, "Every pair")
     cell = page.locator(".st-key-heatmap .scatterlayer .point").nth(1)  # DAX and CAC
     cell.scroll_into_view_if_needed()
     cell.hover(force=True)
     page.wait_for_timeout(300)
     cell.click(force=True)
     expect(page.locator(".tc-title").first).to_have_text("When DAX is in its top 2.3%, CAC is too")
-    expect(page.locator(".tc-value").last).to_have_text("0.517")
+    tab(page, "The limit")
+    expect(page.locator(".tc-value").last).to_have_text("0.52")
     for which in (0, 1):
         settle(page)
         label, value = page.locator(".tc-position").nth(which), page.locator(".tc-value").nth(which)

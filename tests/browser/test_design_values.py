@@ -29,22 +29,20 @@ def test_upload_report_save_and_reopen_with_hostile_looking_text(page, url, tmp_
     type_into(page, "factors", 0, 1, "0.9")
     expect(page.locator(".tc-answer")).to_contain_text("× 0.9")
     tab(page, "How firm is it?")
-    page.locator('input[aria-label="Line"]').fill("5")
-    click(page, "Exclude")
-    expect(page.get_by_text("An exclusion needs a reason")).to_be_visible()
-    page.locator('input[aria-label="Line"]').fill("5")
-    fill(page, "Reason", REASON)
-    expect(page.get_by_role("button", name="Put back line 5")).to_be_visible()
+    expect(page.locator("button:visible", has_text="Leave it out")).to_be_disabled()
+    reason = page.get_by_role("combobox", name="Reason")
+    reason.fill(REASON)
+    reason.press("Enter")
+    click(page, "Leave it out")
+    expect(page.get_by_role("button", name=f"Put back line {x.argmin() + 2}")).to_be_visible()
     settle(page)
-    expect(page.get_by_text(REASON).first).to_be_visible()
+    expect(page.get_by_role("cell", name=REASON)).to_be_visible()
     tab(page, "Limits")
     answer = page.locator(".tc-answer").inner_text()
 
     def shows_everything_as_typed():
         text = page.locator("body").inner_text().replace("\u2060", "")
         assert all(typed in text for typed in (*GROUPS, UNIT, path.name))
-        assert f"{COLUMN} ({UNIT})" in page.locator(".xtitle").all_text_contents()
-        assert f"{GROUPS[1]}: normal" in page.locator(".ytick").all_text_contents()
         assert page.locator("u, .katex, td b").count() == 0
 
     shows_everything_as_typed()
@@ -59,6 +57,8 @@ def test_upload_report_save_and_reopen_with_hostile_looking_text(page, url, tmp_
     expect(page.locator(".drawing.js-plotly-plot")).to_have_count(11)
     expect(page.get_by_text(REASON).first).to_be_visible()
     expect(page.get_by_text("Checked by")).to_be_visible()
+    assert f"{COLUMN} ({UNIT})" in page.locator(".xtitle").all_text_contents()
+    assert f"{GROUPS[1]}: normal" in page.locator(".ytick").all_text_contents()
     shows_everything_as_typed()
 
     visit(page, f"{url}/lower-tail")  # a new session, on another page
@@ -73,4 +73,5 @@ def test_a_status_column_is_one_click_from_being_used(page, url):
     upload(page, CASES / "proof_low.csv")
     expect(page.get_by_text("looks like a status")).to_be_visible()
     click(page, "as censored")
+    page.locator(".tc-notes summary").click()
     expect(page.get_by_text("273 values came censored")).to_be_visible()

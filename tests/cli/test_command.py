@@ -38,7 +38,7 @@ def test_json_holds_the_functions_numbers(cli):
 
 def test_tables_go_to_standard_output_and_notes_to_standard_error(cli):
     run = cli("lower-tail", data_path("bofors_steel.csv"), "--unit", "kg/mm²")
-    assert "42.356 kg/mm²" in run.out
+    assert "42.36 kg/mm²" in run.out
     assert "distinct values" in run.err
     assert "distinct values" not in run.out
 

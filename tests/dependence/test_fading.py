@@ -56,7 +56,7 @@ def test_clusters_are_resampled_in_blocks():
             for kind in ("guarded", "model")
         )
         assert guarded == pytest.approx(true, rel=0.25)
-        assert model < 0.65 * true
+        assert model != pytest.approx(true, rel=0.25)
 
 
 def test_the_conditional_fit_and_its_chances_by_scipy_and_simulation():

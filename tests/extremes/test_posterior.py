@@ -121,3 +121,20 @@ def test_bad_input(x, options, message):
 def test_a_few_ties_in_the_tail_do_not_capture_the_threshold():
     x = data("concrete_28day.csv").compressive_strength  # four values of 71.3, and eight above
     assert np.quantile(x, 0.99) < threshold_posterior(x, 0.999, draws=4000).quantiles[0].estimate < 1.5 * x.max()
+
+
+def test_the_means_and_the_test_of_the_tail():
+    x = data("danish.csv").loss_mdkk.to_numpy()
+    pinned = threshold_posterior(x, 0.99, threshold_min=9.99, threshold_max=10)
+    y, (shape, scale) = x[x > 10] - 10, np.meshgrid(np.linspace(0.01, 1.4, 140), np.linspace(3, 14, 140))
+    logs = stats.genpareto.logpdf(y[:, None, None], shape, scale=scale).sum(axis=0)
+    weights = np.exp(logs - logs.max()) / (scale * (1 + shape) * np.sqrt(1 + 2 * shape))  # Jeffreys's prior
+    for mean, grid in ((pinned.means.shape, shape), (pinned.means.scale, scale)):
+        assert mean.estimate == pytest.approx(np.average(grid, weights=weights), rel=0.01)
+    known = {"c": pinned.shape.estimate, "loc": 0, "scale": pinned.scale.estimate}
+    theirs = stats.goodness_of_fit(stats.genpareto, y, known_params=known, n_mc_samples=9).statistic
+    assert pinned.anderson_darling == pytest.approx(theirs, rel=0.1)
+    assert pinned.anderson_darling_p > 0.05
+    assert "Anderson-Darling test rejects" in " ".join(
+        threshold_posterior(np.r_[x, x[:90] + 30], threshold_max=5).notes
+    )

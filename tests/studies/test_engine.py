@@ -4,8 +4,10 @@ import pytest
 from tailcore import TailcoreError, lessons, studies
 from tailcore._common.progress import listening
 from tailcore.figures.plot import figure
+from tailcore.lessons.lesson import box_chart
 from tailcore.studies import engine
 from tailcore.studies.study import Scenario, accuracy
+from tests.support import data
 
 
 @pytest.fixture
@@ -76,6 +78,9 @@ def test_censoring_reproduces_the_reference_errors(study):
         ("censored-posterior", "table 1"),
         ("censored-posterior", "left scale 2, n = 500"),
         ("censored-posterior", "table 8, left scale 2, n = 1000"),
+        ("censored-var", "table 3, λ = 0.5, n = 1000"),
+        ("censored-var", "table 9, λ = 0.1, n = 1000"),
+        ("censored-var", "table 11, λ = 0,"),
     ],
 )
 def test_every_study_gives_its_columns(study, name, model):
@@ -84,6 +89,21 @@ def test_every_study_gives_its_columns(study, name, model):
     for row in rows:
         assert {"model", "estimator", "rmse", "rmse_se", *studies.load(name).columns} <= set(row)
         assert row["failed"] == 0
+
+
+def test_wins_are_counted_on_the_returns_of_a_file(study, tmp_path):
+    data("us_stock_returns.csv").GE[:400].to_csv(tmp_path / "returns.csv", index=False)
+    options = "--model", "gas-t", "--n", 280, "--jobs", 1, "--returns", tmp_path / "returns.csv"
+    rows = study("censored-returns", *options)
+    for wins, clear, lost in zip(rows[::3], rows[1::3], rows[2::3], strict=True):
+        assert clear["count"] <= wins["count"] <= wins["of"] - lost["count"]
+    assert [row["of"] for row in rows[::3]] == [24, 24, 24, 12]
+
+
+def test_the_box_plots_hold_the_quartiles():
+    x = np.r_[np.arange(101.0), 500]
+    _, whisker, box, median, far = box_chart("x", [("a", "#000")], x[:, None], 50).layers
+    assert [*whisker.x, *box.x, *median.x, *box.x2, *whisker.x2, *far.x] == [0, 25.25, 50.5, 75.75, 100, 500]
 
 
 @pytest.mark.parametrize("name", lessons.TITLES)
