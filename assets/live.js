@@ -56,6 +56,7 @@ class Live {
   commit() {
     Object.assign(this, { busy: false, sent: this.values, sentAt: performance.now() });
     if (!this.data.explores) this.send("moved", this.sent);
+    this.draw(false); // a slider that is back where it was gets no new data
   }
 
   update(data, send) {

@@ -55,7 +55,7 @@ function format(value, digits = 10) {
 }
 
 function ticks(axis, [low, high], count) {
-  if (axis.ticks) return axis.ticks;
+  if (axis.ticks) return axis.ticks.toSorted((a, b) => a[0] - b[0]);
   const values = [];
   if (axis.log && high - low > 0.7) {
     const steps = high - low > 2.5 ? [1] : [1, 2, 5];

@@ -1,10 +1,9 @@
-"""Censored fits against SciPy's and R's: `python -m benchmarks.censoring`."""
+"""Censored fits against R's survival: `python -m benchmarks.censoring`."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from benchmarks.in_r import r_time
 from benchmarks.timing import best_time, faster
@@ -14,14 +13,13 @@ rng = np.random.default_rng(1)
 x = 6.74 * rng.weibull(7.4, 300)
 
 
-def twenty_scipy_fits() -> None:
-    for m in (30, 60, 90, 120, 150) * 4:
-        resample = np.sort(rng.choice(x, x.size))
-        stats.weibull_min.fit(stats.CensoredData(resample[:m], right=np.full(x.size - m, resample[m - 1])), floc=0)
-
-
+BAC = (
+    "for (b in 1:100) {x <- sort(sample(d$x, replace = TRUE)); for (m in 1:5 * 30) "
+    "survreg(Surv(pmin(x, x[m]), seq_along(x) <= m) ~ 1)}"
+)
 ours = best_time(lambda: censored_quantile(x, method="bac", replicates=5000))
-faster("BAC, n = 300, B = 5,000, five candidates", ours, best_time(twenty_scipy_fits, 3) * 25_000 / 20, 20_000)
+if peer := r_time("survival", BAC, pd.DataFrame({"x": x})):
+    faster("BAC on 300 values: 25,000 fits, against 500 of survreg's scaled up", ours, 50 * peer)
 
 strengths, loads = 40 * rng.weibull(4, 100_000), rng.uniform(20, 60, 100_000)
 tests = pd.DataFrame({"x": np.minimum(strengths, loads), "broke": (strengths <= loads).astype(int)})

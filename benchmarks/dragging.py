@@ -17,7 +17,15 @@ SWEEP = """async (moving) => {
 
 with dashboard() as (url, _), chromium() as browser:
     page = browser.new_page(viewport={"width": 1920, "height": 1080})
-    for name in ("lower-tail", "threshold", "tail-dependence", "stable-dependence", "conditional-extremes"):
+    for name in (
+        "lower-tail",
+        "threshold",
+        "threshold-posterior",
+        "block-maxima?example=venice&covariates=year",
+        "tail-dependence",
+        "stable-dependence",
+        "conditional-extremes",
+    ):
         visit(page, f"{url}/{name}")
         page.wait_for_timeout(2000)
         idle, moving = page.evaluate(SWEEP, False), page.evaluate(SWEEP, True)

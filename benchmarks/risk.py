@@ -41,5 +41,6 @@ faster("10,000 censored AGARCH likelihoods", best_time(lambda: target.log_likeli
 whole = best_time(lambda: risk_forecast(x), 2)
 tracemalloc.start()
 risk_forecast(x)
-print(f"Partially censored fit: {whole:.2f} s, {whole / peer:.1f} NumPy batches (target at most 6)")
+print(f"Partially censored fit: {whole:.2f} s, {whole / peer:.1f} NumPy batches (target at most 2.5)")
+print(f"It has {risk_forecast(x).sampler.effective_draws:,.0f} effective draws")
 print(f"Its arrays peak at {tracemalloc.get_traced_memory()[1] / 2**20:.0f} MB (target under 1 GB)")

@@ -32,7 +32,7 @@ def strengths(n: int, seed: int) -> bytes:
 def student(seed: int) -> bool:
     with Session(url) as session:
         session.run("lower-tail")
-        return b"bootstrap interval" in session.upload("data.csv", strengths(2000, seed))
+        return b"guarded interval" in session.upload("data.csv", strengths(2000, seed))
 
 
 with tempfile.TemporaryDirectory() as folder, chromium() as browser:
@@ -55,7 +55,7 @@ with dashboard() as (url, server):
             )
 
 with dashboard() as (url, server), ThreadPoolExecutor(20) as pool:
-    for wave in range(12):
+    for wave in range(8):
         start = time.perf_counter()
         answered = sum(pool.map(student, range(20 * wave, 20 * wave + 20)))
         memory = psutil.Process(server.pid).memory_info().rss / 2**20

@@ -1,5 +1,6 @@
 """Gets the other pages ready while the first visitor reads theirs."""
 
+import gc
 import logging
 import threading
 
@@ -11,6 +12,8 @@ def _warm_up() -> None:
         from tailcore.analyses.warm_up import warm_up
 
         warm_up()
+        gc.collect()
+        gc.freeze()  # Streamlit sweeps every object after each run, and the libraries' own are here to stay
     except Exception:  # such as a server that is stopping; a page compiles whatever it still needs
         logging.getLogger("tailcore").info("The warm-up stopped early", exc_info=True)
 

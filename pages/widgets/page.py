@@ -20,7 +20,7 @@ from pages.widgets.jobs import SharedStore
 from pages.widgets.picker import TRANSFORMS, pick, scopes
 from pages.widgets.reopen import announce
 from pages.widgets.settings import control
-from pages.widgets.slider import canvas, live_slider
+from pages.widgets.slider import canvas, is_drawn, live_slider
 from tailcore import TailcoreError
 from tailcore._common.checks import looks_like_prices
 from tailcore.analyses import load
@@ -120,7 +120,13 @@ class Page(Controls):
         run = self.run
         answer = ((section and section.slider and section.slider.answer) or run.analysis.answer)(run, **view)
         self.publish()
-        if section and section.slider and (live := run.get(section, **view).live):
+        early = st.empty()
+        if section and section.slider and not is_drawn(section.slider):  # the answer need not wait for its charts
+            with early:
+                display.answer(answer)
+        live = section and run.get(section, **view).live
+        early.empty()
+        if section and section.slider and live:
             moved = section.slider.moved or (lambda value, run: {})
             live_slider(section.slider, answer, live, lambda value: self.set(**moved(value, run)), self.pick)
         else:

@@ -33,6 +33,10 @@ def _mount(key: str, data: dict[str, Any], picked: Picked | None, moved: Callabl
     )
 
 
+def is_drawn(slider: Slider) -> bool:
+    return f"live {slider.label}" in st.session_state
+
+
 def live_slider(slider: Slider, answer: Answer, view: LiveView, moved: Callable[[Any], None], picked: Picked) -> None:
     """On release, `moved` gets the slider's value, or the values of two."""
     about = {"labels": [slider.label, slider.second], "help": slider.help, "explores": not slider.moved}

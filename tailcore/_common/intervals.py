@@ -11,6 +11,7 @@ from scipy import special
 from tailcore._common import checks
 from tailcore._common.arrays import Array
 from tailcore._common.result import Quantity
+from tailcore._common.roots import rising_root
 from tailcore._common.text import show
 
 GUARDED, MODEL = KINDS = ("guarded", "model")
@@ -60,8 +61,6 @@ def widened(q: Q, effect: float, bound: float | None = None) -> Q:
 
 def _rank(n: int, p: float, miss: float, effect: float) -> float:
     """The fractional place, from 0, whose value lies above the p-quantile with the chance `miss`; −∞ if none does."""
-    from scipy import optimize
-
     size = n / effect
 
     def excess(rank: float) -> float:
@@ -69,7 +68,7 @@ def _rank(n: int, p: float, miss: float, effect: float) -> float:
 
     if size <= 1 or excess(1) > 0:
         return -math.inf
-    rank = size if excess(size) < 0 else optimize.brentq(excess, 1, size, xtol=1e-10)
+    rank = size if excess(size) <= 0 else rising_root(excess, 1, size, 1e-10 + 1e-15 * size)
     return float(min((rank - 0.5) * effect - 0.5, n - 1))
 
 

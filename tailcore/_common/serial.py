@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from tailcore._common.arrays import Array
 
@@ -21,12 +21,16 @@ def is_sorted(x: Array) -> bool:
 
 
 def _autocorrelations(series: Array, lags: int) -> Array:
-    centred, size = series - series.mean(), fft.next_fast_len(series.size + lags, real=True)
-    sums = fft.irfft(np.abs(fft.rfft(centred, size)) ** 2, size)[: lags + 1]
+    step = 2 ** max((series.size + lags).bit_length() - 3, 0)  # a power of two times a number up to 8 is fast
+    centred, size = series - series.mean(), -(-(series.size + lags) // step) * step
+    if size > 10_000 and lags <= 8 * math.log2(size):
+        sums = np.array([np.einsum("i,i", centred[k:], centred[: max(series.size - k, 0)]) for k in range(lags + 1)])
+    else:
+        sums = np.fft.irfft(np.abs(np.fft.rfft(centred, size)) ** 2, size)[: lags + 1]
     return np.asarray(sums / sums[0]) if sums[0] > 0 else np.zeros(lags + 1)
 
 
-def _is_dependent(series: Array) -> bool:
+def is_dependent(series: Array) -> bool:
     n = series.size
     widest = max(2, round(2 * n ** (1 / 3)))
     rho = _autocorrelations(series, widest)[1:] + 1 / n
@@ -34,15 +38,16 @@ def _is_dependent(series: Array) -> bool:
     return any(w @ rho > _EVIDENCE * math.sqrt(w @ w / n) for w in windows)
 
 
-def design_effect(influence: Array, *signs: Array) -> float:
+def design_effect(influence: Array, *signs: Array, dependent: bool = False) -> float:
     """The variance of the mean of the `influence` series, over what it would be for independent rows.
 
-    It is exactly 1 unless that series, or one of the further `signs`, shows dependence. So the order of independent
-    rows seldom matters. The autocorrelations are summed while their pairs stay positive (Geyer, 1992), and the sum is
-    raised for its own bias and uncertainty, as Student's t raises a normal limit.
+    It is exactly 1 unless that series or one of the further `signs` shows dependence, or the rows are known to be
+    `dependent`. So the order of independent rows seldom matters. The autocorrelations are summed while their pairs stay
+    positive (Geyer, 1992), and the sum is raised for its own bias and uncertainty, as Student's t raises a normal
+    limit.
     """
     n = influence.size
-    if n < 12 or not any(_is_dependent(np.asarray(series, float)) for series in (influence, *signs)):
+    if n < 12 or not (dependent or any(is_dependent(np.asarray(series, float)) for series in (influence, *signs))):
         return 1.0
     rho = _autocorrelations(np.asarray(influence, float), 2 * max(1, n // 12) + 1)
     pairs = rho[::2] + rho[1::2]
@@ -82,7 +87,7 @@ def strata(x: Array) -> int:
         if gain < _STRATUM_EVIDENCE:
             break
         parts[i : i + 1] = np.split(parts[i], [at])
-    return 1 if len(parts) == 1 or _is_dependent(np.concatenate([part - part.mean() for part in parts])) else len(parts)
+    return 1 if len(parts) == 1 or is_dependent(np.concatenate([part - part.mean() for part in parts])) else len(parts)
 
 
 def tail_effect(x: Array, share: float) -> float:

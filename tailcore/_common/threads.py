@@ -1,5 +1,6 @@
 """Spread pieces of work over the cores. NumPy and the `nogil` kernels let them overlap."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -14,6 +15,8 @@ Output = TypeVar("Output")
 @cache
 def workers() -> int:
     """joblib counts only the cores that this process may use, within a container's quota."""
+    if hasattr(os, "sched_getaffinity") and len(os.sched_getaffinity(0)) <= 2:
+        return len(os.sched_getaffinity(0))  # not worth the time that the import takes
     from joblib import cpu_count
 
     return int(min(cpu_count(), 8))

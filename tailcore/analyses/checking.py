@@ -1,5 +1,7 @@
 """The "Check this interval" section, which a page builds only when asked."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from tailcore._common.arrays import Array
@@ -8,13 +10,17 @@ from tailcore._common.text import percent, plural, show
 from tailcore.analyses.base import Content
 from tailcore.analyses.run import Run
 from tailcore.figures import coverage
-from tailcore.studies import check
+
+if TYPE_CHECKING:
+    from tailcore.studies.check import Analyse
 
 TITLE = "Check this interval"
 
 
-def content(run: Run, values: Array, count: int, p: float, analyse: check.Analyse, maxima: bool = False) -> Content:
+def content(run: Run, values: Array, count: int, p: float, analyse: "Analyse", maxima: bool = False) -> Content:
     """For the p-quantile of `values`, from a fit to the `count` most extreme of them."""
+    from tailcore.studies import check
+
     result = run.result
     laws = check.candidates(values, result.tail, count, p, maxima)
     effect = result.design_effect if result.design_effect >= NOTABLE else 1

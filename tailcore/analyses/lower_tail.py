@@ -24,7 +24,6 @@ from tailcore.censoring.model import FAMILIES
 from tailcore.censoring.quantile import CensoredQuantile, censored_quantile, guarded_quantile
 from tailcore.data.roles import CENSORED, COUNT, GROUP
 from tailcore.data.vocabulary import STRENGTH
-from tailcore.extremes.explore import with_points
 from tailcore.figures import lower_tail as figures
 from tailcore.figures.chart import COLOURS, Chart
 
@@ -33,6 +32,7 @@ RECOMMENDATION = (
     "every model. For a 1st percentile, give it the candidates 0.02 to 0.1, or use BAC."
 )
 _RESAMPLES_IN_CHECK = 400
+_QUICK_UP_TO = {"gac": 20_000, "bac": 500}  # values; beyond them, the live chart does not wait to mark a rule's choice
 
 
 def answer(run: Run) -> Answer:
@@ -76,8 +76,8 @@ def tables(run: Run) -> dict[str, pd.DataFrame]:
 
 
 RULES = Step(
-    lambda run: explore.apply_rules(
-        run.result, run.settings["span"], run.settings["cutoff"], run.settings["candidates"]
+    lambda run, names=tuple(_QUICK_UP_TO): explore.apply_rules(
+        run.result, names, run.settings["span"], run.settings["cutoff"], run.settings["candidates"]
     ),
     ("r", "method", "interval", "confidence"),
 )
@@ -91,14 +91,16 @@ _LIMITS = Step(
 
 
 def _live(run: Run) -> Content:
-    result, rules = run.result, run.get(RULES)
+    result: CensoredQuantile = run.result
+    rules = run.get(RULES, names=tuple(name for name, most in _QUICK_UP_TO.items() if result.n <= most))
     path = explore.including(run.get(PATH), result, [result.r, *rules.choices.values()])
     density, paper = explore.density(result, path), explore.paper_along(result, path)
     known = run.get(_LIMITS)
     known = known | explore.limits_along(result, path.taking(~np.isin(path.sizes, list(known))))
+    known |= {result.m: result.quantile} if known and result.method != "average" else {}
     along = [known.get(m, Quantity(q)) for m, q in zip(path.sizes, path.estimates, strict=True)]
     view = figures.live_view(result, path, density, paper, rules, Curve.of(path.r, along), run.label)
-    texts = [interval_text(q, run, "bootstrap", rough=result.interval != GUARDED) if known else "" for q in along]
+    texts = [interval_text(q, run, "bootstrap", rough=True) if known else "" for q in along]
     return Content(live=replace(view, headlines=list(map(rounded, along)), intervals=texts))
 
 
@@ -118,6 +120,8 @@ def _check(run: Run) -> Content:
 
 def _rivals(run: Run) -> Content:
     """Other censored fits, and peaks over threshold (POT) on as many values where that reaches the level."""
+    from tailcore.extremes.explore import with_points
+
     result, rows = run.result, explore.compare(run.result)
     if _plain(run) and (
         fit := with_points(run.dataset.values, result.m, result.p, result.tail, result.interval, result.confidence)
@@ -132,7 +136,7 @@ def _rivals(run: Run) -> Content:
 
 
 def _choice(run: Run) -> Content:
-    rules = run.get(RULES)
+    rules = run.get(RULES, names=tuple(_QUICK_UP_TO))
     charts = [figures.gac_slope(rules.gac)] if rules.gac else []
     charts += [figures.bac_errors(rules.bac, run.label)] if rules.bac else []
     return Content(charts, notes=[f"{name.upper()} is not available. {why}" for name, why in rules.problems.items()])

@@ -64,17 +64,19 @@ def path_of(result: CensoredQuantile) -> CensoringPath:
 
 
 def limits_along(result: CensoredQuantile, path: CensoringPath) -> dict[int, Quantity]:
-    """The interval for each m of the path. The model's is rough: a short bootstrap at a few m, interpolated."""
+    """The interval for each m of the path. It is rough: found at a few m, and interpolated."""
     sizes, estimates = path.sizes.tolist(), path.estimates.tolist()
     if not result.replicates or not sizes:
         return {}
+    knots = np.unique(np.geomspace(1, len(sizes), 12).round().astype(int) - 1)
     if result.interval == GUARDED:
         guard = guard_of(result)
-        every = dict(zip(sizes, estimates, strict=True))
-        return {m: guard.around(Quantity(q), m) for m, q in every.items()}
+        known = np.array([guard.reach(estimates[k], sizes[k]) for k in knots]).clip(-1e200, 1e200)
+        reaches = np.column_stack([np.interp(path.sizes, path.sizes[knots], side) for side in known.T])
+        reaches = np.where(np.abs(reaches) > 1e150, np.copysign(np.inf, reaches), reaches)
+        return {m: guard.around(Quantity(q), m, own) for m, q, own in zip(sizes, estimates, reaches, strict=True)}
     if result.n > _MOST_RESAMPLED:
         return {}
-    knots = np.unique(np.geomspace(1, len(sizes), 12).round().astype(int) - 1)
     draws = result._model.resampled_quantiles(path.sizes[knots], result.p, 200, result.seed)
     found = Curve.of(
         knots, [summarise(0, d - estimates[k], result.confidence) for k, d in zip(knots, draws.T, strict=True)]
@@ -151,7 +153,7 @@ def paper_along(result: CensoredQuantile, path: CensoringPath) -> Paper:
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """Both rules for r. One that cannot be applied is None, and `problems` says why."""
+    """Both rules for r. One is None if it was not asked for, or if `problems` says why."""
 
     gac: choice.GacCurve | None
     bac: choice.BacScores | None
@@ -162,16 +164,19 @@ class Rules:
         return {name: float(rule.r[rule.chosen]) for name, rule in (("gac", self.gac), ("bac", self.bac)) if rule}
 
 
-def apply_rules(result: CensoredQuantile, span: float, cutoff: float, candidates: Sequence[float] | None) -> Rules:
+def apply_rules(
+    result: CensoredQuantile, names: Sequence[str], span: float, cutoff: float, candidates: Sequence[float] | None
+) -> Rules:
     model, p = result._model, result.p
     curve, scores, problems = None, None, {}
     try:
-        curve = choice.gac(model, p, span, cutoff)
+        curve = choice.gac(model, p, span, cutoff) if "gac" in names else None
     except TailcoreError as error:
         problems["gac"] = str(error)
     try:
-        shares = candidate_shares(model, p, candidates)
-        scores = choice.bac(model, p, shares, checked_sizes(model, shares), result.replicates, result.seed)
+        if "bac" in names:
+            shares = candidate_shares(model, p, candidates)
+            scores = choice.bac(model, p, shares, checked_sizes(model, shares), result.replicates, result.seed)
     except TailcoreError as error:
         problems["bac"] = str(error)
     return Rules(curve, scores, problems)

@@ -109,10 +109,13 @@ class Guard:
         found = [quantile_limits(law, sample, self._flip.level(self.p), (self.miss, 1 - self.miss)) for law in laws]
         return np.array([np.min(found, axis=0)[0], np.max(found, axis=0)[1]])
 
-    def around(self, quantile: Quantity, m: int) -> Quantity:
+    def reach(self, estimate: float, m: int) -> Array:
+        """How far the exact limits lie from the estimate of a fit to `m` values, in z."""
+        return np.asarray(self._exact(m) - self._z(self._flip.values(estimate)))
+
+    def around(self, quantile: Quantity, m: int, reach: Array | None = None) -> Quantity:
         """The estimate of a fit to `m` values, with its guarded limits."""
-        turned = self._flip.quantity(quantile)
-        z, centre = self._exact(m), self._z(turned.estimate)
-        lower, upper = self._x(centre + math.sqrt(self.effect) * (z - centre))
+        turned, reach = self._flip.quantity(quantile), self.reach(quantile.estimate, m) if reach is None else reach
+        lower, upper = self._x(self._z(turned.estimate) + math.sqrt(self.effect) * reach)
         held = intervals.between(turned, np.clip(lower, *self._ranks[0]), np.clip(upper, *self._ranks[1]))
         return self._flip.quantity(held)

@@ -3,8 +3,6 @@
 import sys
 import threading
 import time
-import urllib.request
-import webbrowser
 
 from tailcore._common.paths import APP_ROOT
 
@@ -25,6 +23,9 @@ def serve(port: int | None, host: str, allowed: list[str], browser: bool) -> Non
 
 
 def _open_when_ready(host: str) -> None:
+    import urllib.request
+    import webbrowser
+
     from streamlit import config, runtime
 
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -1,5 +1,7 @@
 """The entry point of the `tailcore` command."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -68,6 +70,9 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
 
 
 def main() -> None:
+    # The imports make many lasting objects, which the collector would sweep again and again, and once more at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows gives a file or a pipe its code page, which has no ξ; nor has a legacy console.

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from tailcore._common.arrays import Array
+from tailcore._common.roots import rising_root
 from tailcore.distributions.fitter import Sample
 from tailcore.distributions.laws import GUMBEL, NORMAL, Law
 
@@ -80,8 +81,6 @@ class _Posterior:
 
 def quantile_limits(standard: Standard, sample: Sample, p: float, chances: Sequence[float]) -> list[float]:
     """For each chance, the value that the p-quantile lies below with that chance. `sample.y` rises."""
-    from scipy import optimize
-
     posterior, w = _Posterior(standard, sample), standard.quantile(p)
     with np.errstate(all="ignore"):
         centre, sd = posterior.located(standard.quantile(min(posterior.m / sample.counts.sum(), 0.5)))
@@ -104,6 +103,6 @@ def quantile_limits(standard: Standard, sample: Sample, p: float, chances: Seque
         target = special.ndtri(chance)
         if not below(-25) < target < below(25):
             return np.inf if chance > 0.5 else -np.inf
-        return float(np.sinh(optimize.brentq(lambda v: below(v) - target, -25, 25, xtol=1e-10)))
+        return float(np.sinh(rising_root(lambda v: below(v) - target, -25, 25, 1e-10)))
 
     return [posterior.origin + posterior.unit * limit(chance) for chance in chances]

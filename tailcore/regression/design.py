@@ -43,7 +43,7 @@ class Design:
         checks.enough(int(keep.sum()), 30, "a tail regression", what="complete rows")
         for name, values in table.items():
             values = values[keep].infer_objects()
-            if values.nunique() < 2:
+            if (values == values.iloc[0]).all():
                 raise TailcoreError(f"The covariate {name} is constant, so it has no slope. Remove it.")
             if values.dtype.kind != "O":
                 categories[name], columns[name] = None, checks.column(name, values)
@@ -58,8 +58,13 @@ class Design:
         x, y = np.column_stack(list(columns.values())), y[keep]
         if np.ptp(y) == 0:
             raise TailcoreError(f"The response is constant ({y[0]:g}), so it has no tail.")
-        order = np.lexsort((*x.T, sign * y))  # so that a tie between solutions cannot depend on the order of the rows
-        x, y, origin = x[order], y[order], float(np.median(y))
+        # Sorted, so that a tie between solutions cannot depend on the order of the rows.
+        if not np.diff(y[order := np.argsort(sign * y)]).all():
+            order = np.lexsort((*x.T, sign * y))
+        in_time = np.empty_like(order)
+        in_time[order] = np.arange(y.size)
+        x, y = np.asfortranarray(x.take(order, axis=0)), y[order]
+        origin = float(y[(y.size - 1) // 2 : y.size // 2 + 1].mean())
         unit = sign * float(np.median(np.abs(y - origin)[y != origin]))
         centres, scales = x.mean(axis=0), x.std(axis=0)
         x = (x - centres) / scales
@@ -75,7 +80,7 @@ class Design:
             origin,
             unit,
             Problem.of(x, (y - origin) / unit),
-            np.argsort(order),
+            in_time,
         )
 
     def slopes(self, standard: Array) -> Array:

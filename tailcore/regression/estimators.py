@@ -26,9 +26,13 @@ class Fits:
 
 
 def _quantiles(problem: Problem, slopes: Array, taus: Array) -> tuple[Array, Array]:
-    """The best intercepts for given slopes, and the sorted residuals with their multiplicities written out."""
-    residuals = np.sort(np.repeat(problem.y - problem.x @ slopes, problem.counts.astype(int)))
-    return residuals[np.ceil(taus * residuals.size * (1 - 1e-12)).astype(int) - 1], residuals
+    """The best intercepts for given slopes, and the residuals with their multiplicities written out."""
+    residuals = problem.y - problem.x @ slopes
+    residuals = np.repeat(residuals, problem.counts.astype(int)) if problem.counts.max() > 1 else residuals
+    ranks = np.ceil(taus * residuals.size * (1 - 1e-12)).astype(int) - 1
+    residuals.partition(ranks.min())
+    residuals[ranks.min() :].sort()
+    return residuals[ranks], residuals
 
 
 def combined(problem: Problem, taus: Array, near: Fits | None = None) -> Fits:
@@ -61,6 +65,7 @@ def _one_step(problem: Problem, taus: Array, omega: Array, start: Array) -> Arra
     there is no step.
     """
     intercepts, ordered = _quantiles(problem, start, taus)
+    ordered.sort()
     n = ordered.size
     quartiles = ordered[3 * n // 4] - ordered[n // 4]
     width = 0.9 * min(ordered.std(), quartiles / 1.34 if quartiles > _ZERO else np.inf) * n**-0.2
@@ -94,12 +99,12 @@ def bandwidth(tau: float, n: int) -> float:
 
 def influence(problem: Problem, tau: float, slopes: Array) -> Array | None:
     """The slopes' rows of H⁻¹ J^½, from Hendricks and Koenker's difference quotient; None if H is singular."""
-    x, h = np.column_stack([np.ones(problem.y.size), problem.x]), bandwidth(tau, problem.y.size)
+    x, h = problem.with_ones, bandwidth(tau, problem.y.size)
     gaps = x @ (problem.solve(np.array([tau + h]), slopes=slopes) - problem.solve(np.array([tau - h]), slopes=slopes))
     hessian = (x.T * np.where(gaps > 2 * _ZERO, 2 * h / np.maximum(gaps, _ZERO), 0)) @ x
     if np.linalg.matrix_rank(hessian) < x.shape[1]:
         return None
-    return np.linalg.solve(hessian, np.linalg.cholesky(x.T @ x))[1:]
+    return np.linalg.solve(hessian, problem.root)[1:]
 
 
 def equal_slopes(problem: Problem, taus: Array, local: Array) -> float | None:

@@ -1,6 +1,7 @@
 """What a guarded interval adds to the bootstrap of independent rows. docs/intervals.md has the reasons."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -25,16 +26,18 @@ class Guard:
 
     @classmethod
     def of(cls, design: Design, slopes: Array, share: float, confidence: float) -> "Guard":
-        x, y = design.problem.x[design.in_time], design.problem.y[design.in_time]
+        x, y = design.problem.x.take(design.in_time, axis=0), design.problem.y[design.in_time]
         scores, ranks = serial.tail_scores(y - x @ slopes, share)
         timeless = serial.is_sorted(y)
-        return cls(
-            np.linalg.solve(x.T @ x / y.size, x.T).T, scores * (not timeless), ranks * (not timeless), confidence
-        )
+        return cls(x @ np.linalg.inv(x.T @ x / y.size), scores * (not timeless), ranks * (not timeless), confidence)
+
+    @cached_property
+    def _dependent(self) -> bool:
+        return serial.is_dependent(self.ranks)
 
     def effect(self, weights: Array | float = 1.0) -> float:
         """The design effect of an estimate on which the rows have this leverage."""
-        return serial.design_effect(self.scores * weights, self.ranks)
+        return serial.design_effect(self.scores * weights, dependent=self._dependent)
 
     @property
     def one_sided(self) -> float:

@@ -1,6 +1,7 @@
 """Weighted composite quantile regression: one intercept for each level, and common slopes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,14 @@ class Problem:
     def of(cls, x: Array, y: Array) -> "Problem":
         jitter = np.random.default_rng(0).uniform(-5e-10, 5e-10, y.size + 100)
         return cls(np.ascontiguousarray(x, float), np.ascontiguousarray(y, float), np.ones(y.size), jitter)
+
+    @cached_property
+    def with_ones(self) -> Array:
+        return np.vstack([np.ones(self.y.size), self.x.T]).T
+
+    @cached_property
+    def root(self) -> Array:
+        return np.linalg.cholesky(self.with_ones.T @ self.with_ones)
 
     def weighted(self, counts: Array) -> "Problem":
         rows = np.flatnonzero(counts)
@@ -72,5 +81,8 @@ class Problem:
         """The check loss at each level."""
         residuals = self.y - self.x @ slopes
         return np.array(
-            [self.counts @ ((residuals - a) * (tau - (residuals < a))) for tau, a in zip(taus, intercepts, strict=True)]
+            [
+                np.sum(self.counts * (np.maximum(residuals - a, 0) + (tau - 1) * (residuals - a)))
+                for tau, a in zip(taus, intercepts, strict=True)
+            ]
         )

@@ -1,8 +1,9 @@
 """The three posteriors of one model on one series. Nothing here depends on the VaR level or the horizon."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tailcore._common.arrays import Array
 from tailcore._common.errors import TailcoreError
 from tailcore._common.result import Record
 from tailcore.distributions.skewed_t import SkewedT
+from tailcore.risk.mixtures import Mixture
 from tailcore.risk.model import Model
 from tailcore.risk.samplers import Chain, conditional_chain, sample_posterior
 from tailcore.risk.target import Target
@@ -114,20 +116,24 @@ def estimate(returns: Array, plan: Plan, censored: bool = True) -> Estimation:
             np.unique(y[y < limits]).size, needed, purpose, "Raise the censoring quantile.", "uncensored values"
         )
 
-    task = "Fitting the regular posterior"
-    regular, candidate = sample_posterior(target, mode, target.curvature(mode), plan.draws, streams[0], task)
-    found = {"regular": _described(regular, target, candidate.df.size + 1)}
-    if censored:
+    def sampled(own: Target, peak: Array, stream: int, task: str) -> tuple[Posterior, Mixture]:
+        chain, candidate = sample_posterior(own, peak, own.curvature(peak), plan.draws, streams[stream], task)
+        return _described(chain, own, candidate.df.size + 1), candidate
+
+    regular = partial(sampled, target, mode, 0, "Fitting the regular posterior")
+    if not censored:
+        found = {"regular": regular()[0]}
+    else:
         target = replace(target, limits=limits)
-        peak = target.mode(mode)
-        task = "Fitting the censored posterior"
-        chain, candidate = sample_posterior(target, peak, target.curvature(peak), plan.draws, streams[1], task)
-        found["censored"] = found["partial"] = _described(chain, target, candidate.df.size + 1)
+        with ThreadPoolExecutor(1) as beside:
+            waiting = beside.submit(regular)
+            own, candidate = sampled(target, target.mode(mode), 1, "Fitting the posteriors")
+        found = {"regular": waiting.result()[0], "censored": own, "partial": own}
         given = np.isin(model.names, plan.regular)
         if given.all():
             found["partial"] = found["regular"]
         elif given.any():
-            chain = conditional_chain(target, candidate, regular.points, given, streams[2])
+            chain = conditional_chain(target, candidate, found["regular"]._points, given, streams[2])
             found["partial"] = _described(chain, target, candidate.df.size + 1)
     return Estimation(plan, centre, scale, y, limits, mode, found)
 

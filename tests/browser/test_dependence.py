@@ -32,6 +32,10 @@ def test_prices_to_returns_then_a_heatmap_cell_and_a_drag(page, url):
 def test_both_levels_are_dragged_on_the_scatterplot(page, url):
     visit(page, f"{url}/stable-dependence")
     meaning, labels = page.locator(".tc-meaning").first, page.locator(".tc-position")
+    drag(page, 0.5, 0.2)  # and back to where it was
+    page.mouse.up()
+    expect(page.locator(".tc-moving")).to_have_count(0)
+    settle(page)
     before, box = labels.all_inner_texts()[:2], page.locator(".tc-plot").first.bounding_box()
     page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.3 * box["height"])
     page.mouse.down()

@@ -6,6 +6,7 @@ from scipy import optimize, stats
 
 from tailcore._common import intervals, serial
 from tailcore._common.result import Quantity
+from tailcore._common.roots import rising_root
 from tailcore._common.ties import untied
 from tailcore.distributions.fitter import Sample
 from tailcore.distributions.gpd import Gpd
@@ -99,3 +100,8 @@ def test_an_open_side_stays_open():
     q = intervals.widened(intervals.joined(Quantity(5, 4, 6), (3, np.inf)), 4)
     assert (q.lower, q.upper) == (1, None)
     assert "cannot bound the level from above" in intervals.open_notes([("level", q)])[0]
+
+
+@pytest.mark.parametrize("f", [lambda x: np.clip(40 * (x - 0.3), -7, 7) + 1.96, lambda x: np.expm1(x) - 5, np.cbrt])
+def test_the_root_finder_agrees_with_scipy(f):
+    assert rising_root(f, -25, 24, 1e-10) == pytest.approx(optimize.brentq(f, -25, 24), abs=1e-9)
