@@ -76,8 +76,10 @@ class Live {
       input.setAttribute("aria-label", (label.textContent = data.labels[i]));
       control.title = data.help;
     });
-    if (data.answer) for (const name of ["unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
-    else this.part("answer")?.remove();
+    if (data.answer) {
+      if (!this.part("answer")) this.root.prepend(this.root.querySelector("template").content.cloneNode(true));
+      for (const name of ["unit", "meaning", "allows"]) this.part(name).textContent = data.answer[name];
+    }
     if (!same) {
       this.part("charts").replaceChildren();
       this.part("charts").style.setProperty("--across", data.across ?? data.charts.filter((chart) => !chart.wide).length);

@@ -26,7 +26,7 @@ def printed_by(cli, name):
 
 def test_the_commands_run(cli, examples):
     assert "strength_mpa: 28.9" in printed_by(cli, "commands.md")
-    assert "225" in printed_by(cli, "extremes.md")
+    assert re.search("in 50 blocks +230 ", printed_by(cli, "extremes.md"))  # 225.37
 
 
 def test_the_walkthrough_quotes_what_is_printed(cli, examples):

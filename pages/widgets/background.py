@@ -13,7 +13,7 @@ def _warm_up() -> None:
 
         warm_up()
         gc.collect()
-        gc.freeze()  # Streamlit sweeps every object after each run, and the libraries' own are here to stay
+        gc.freeze()  # the libraries' objects are here to stay, and need no more sweeping
     except Exception:  # such as a server that is stopping; a page compiles whatever it still needs
         logging.getLogger("tailcore").info("The warm-up stopped early", exc_info=True)
 

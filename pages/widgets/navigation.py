@@ -6,6 +6,7 @@ import streamlit as st
 
 from tailcore.analyses import PAGES
 
+_FOLDER = Path(__file__).resolve().parents[1]
 TITLES = {"start": "Start", **{name: entry.title for name, entry in PAGES.items()}, "study": "Classroom"}
 SAMPLES = {  # the examples on the start page
     "lumber": "Simulated lumber",
@@ -17,7 +18,7 @@ SAMPLES = {  # the examples on the start page
 
 
 def page_of(name: str) -> st.Page:
-    script = Path(__file__).resolve().parents[1] / f"{name.replace('-', '_')}.py"
+    script = _FOLDER / f"{name.replace('-', '_')}.py"
     return st.Page(script, title=TITLES[name], url_path=name, default=name == "start")
 
 

@@ -23,19 +23,19 @@ def is_sorted(x: Array) -> bool:
 def _autocorrelations(series: Array, lags: int) -> Array:
     step = 2 ** max((series.size + lags).bit_length() - 3, 0)  # a power of two times a number up to 8 is fast
     centred, size = series - series.mean(), -(-(series.size + lags) // step) * step
-    if size > 10_000 and lags <= 8 * math.log2(size):
-        sums = np.array([np.einsum("i,i", centred[k:], centred[: max(series.size - k, 0)]) for k in range(lags + 1)])
-    else:
-        sums = np.fft.irfft(np.abs(np.fft.rfft(centred, size)) ** 2, size)[: lags + 1]
+    sums = np.fft.irfft(np.abs(np.fft.rfft(centred, size)) ** 2, size)[: lags + 1]
     return np.asarray(sums / sums[0]) if sums[0] > 0 else np.zeros(lags + 1)
 
 
 def is_dependent(series: Array) -> bool:
-    n = series.size
-    widest = max(2, round(2 * n ** (1 / 3)))
-    rho = _autocorrelations(series, widest)[1:] + 1 / n
-    windows = (np.maximum(1 - np.arange(widest) / width, 0) for width in (1, widest))
-    return any(w @ rho > _EVIDENCE * math.sqrt(w @ w / n) for w in windows)
+    """By the lag-1 autocorrelation, and by a sum of them with falling weights, which two running sums give at once."""
+    n, centred = series.size, series - series.mean()
+    widest, total = max(2, round(2 * n ** (1 / 3))), np.sum(centred**2) or math.inf
+    once = np.cumsum(np.r_[centred, np.zeros(widest)])
+    twice, w = np.cumsum(once), 1 - np.arange(widest) / widest
+    ahead = (twice[widest:] - twice[:n]) / widest - once[:n]
+    first, weighted = np.sum(centred[1:] * centred[:-1]) / total + 1 / n, np.sum(centred * ahead) / total + w.sum() / n
+    return bool(first > _EVIDENCE / math.sqrt(n) or weighted > _EVIDENCE * math.sqrt(w @ w / n))
 
 
 def design_effect(influence: Array, *signs: Array, dependent: bool = False) -> float:

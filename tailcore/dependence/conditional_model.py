@@ -16,7 +16,7 @@ _MOST_RESIDUALS = 2000
 
 
 def laplace(u: Array | float) -> Array:
-    return np.asarray(np.where(np.less(u, 0.5), np.log(2 * u), -np.log(2 * (1 - u))))
+    return np.asarray(np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,8 @@ class Model:
 
     def chances(self, p: float) -> Array:
         """Given that its column is beyond the level p: that each other is, and that at least 1, 2 … of them are."""
-        return kernels.chances(self.fits, self._some, laplace(p) + _BEYOND, float(laplace(p)))
+        level = float(laplace(p))
+        return kernels.chances(self.fits, self._some, level + _BEYOND, level)
 
     def values(self, x: Array, residuals: Array) -> Array:
         alpha, beta = self.fits.reshape(2, -1, *[1] * (residuals.ndim - 1))

@@ -40,7 +40,7 @@ def _reference(degrees: float, start: float, share: float) -> tuple[float, float
     def gap(rho: float) -> float:
         return float(np.trapezoid(density(rho), _STEPS)) - share
 
-    rho = 0.9999 if gap(0.9999) <= 0 else -0.99 if gap(-0.99) >= 0 else optimize.brentq(gap, -0.99, 0.9999)
+    rho = 0.9999 if gap(0.9999) <= 0 else -0.99 if gap(-0.99) >= 0 else optimize.brentq(gap, -0.99, 0.9999, xtol=1e-9)
     return rho, float(np.trapezoid(_STEPS * density(rho), _STEPS) / np.trapezoid(density(rho), _STEPS))
 
 

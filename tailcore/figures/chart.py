@@ -96,7 +96,7 @@ class Layer:
         return {name: (a[position] if a.ndim == 2 else a)[part] for name, a in arrays.items()}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Tag:
     """What a point shows when it is hovered over, and its lines in the file."""
 

@@ -49,7 +49,7 @@ class Problem:
                 few = np.random.default_rng(n).integers(0, n, n // 5)
                 pilot = Problem(self.x[few], self.y[few], self.counts[few], self.jitter)
                 slopes, spread = pilot.solve(taus[[taus.size // 2]])[1:], 2.5
-        step = 1 + n // (5 * _PILOT)
+        step = 1 + n // (min(1 + taus.size, 5) * _PILOT)
         residuals = np.sort(self.y[::step] - self.x[::step] @ slopes)
         reach = spread * (np.sqrt((p + 1) * taus * (1 - taus) / residuals.size) + (p + 2) / residuals.size)
         start = np.r_[residuals[(taus * (residuals.size - 1)).astype(int)], slopes]

@@ -126,7 +126,7 @@ def download(page, label, folder):
 
 def nav(page, menu, name):
     page.get_by_test_id("stHeader").get_by_text(menu, exact=True).first.click()
-    page.get_by_role("link", name=name, exact=True).click()
+    page.get_by_role("menuitem", name=name, exact=True).click()
 
 
 def point(page, chart, index):

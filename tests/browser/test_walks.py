@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import click, download, drag, settle, tab, visit
 
-RNG = np.random.default_rng(4)
 OVERFLOW = "[...document.querySelectorAll('[data-testid=stMain], html')].some(e => e.scrollWidth > e.clientWidth + 1)"
 
 
@@ -40,7 +39,7 @@ def ask(page, question):
 
 
 def test_an_engineer_from_a_test_export_to_a_report(page, url, tmp_path):
-    x = (np.tile([38, 50], 60) * RNG.weibull(5, 120)).round(1)
+    x = (np.tile([38, 50], 60) * np.random.default_rng(1).weibull(5, 120)).round(1)
     rows = [
         f"{i + 1};{('C18', 'C24')[i % 2]};45;{400 + 2 * v + i % 17:.0f};{v}".replace(".", ",") for i, v in enumerate(x)
     ]
@@ -55,7 +54,7 @@ def test_an_engineer_from_a_test_export_to_a_report(page, url, tmp_path):
 
 
 def test_a_hydrologist_from_a_usgs_file_to_a_100_year_flood(page, url, tmp_path):
-    flows = RNG.gumbel(30_000, 9_000, 80).round(-2)
+    flows = np.random.default_rng(1).gumbel(30_000, 9_000, 80).round(-2)
     rows = [
         f"USGS\t00000001\t{1941 + i - (i % 4 == 0)}-{11 if i % 4 == 0 else 4:02}-15\t{q:.0f}\t{q**0.3:.2f}"
         for i, q in enumerate(flows)
