@@ -60,6 +60,16 @@ def design_effect(influence: Array, *signs: Array, dependent: bool = False) -> f
     return float(effect / (1 - 1 / stretches) * (special.stdtrit(stretches, 0.975) / special.ndtri(0.975)) ** 2)
 
 
+def trend_effect(residuals: Array) -> float:
+    """For the slope of a trend, as under a first-order autoregression of the ranks.
+
+    No test gates it: a fitted trend takes up so much of a short record's dependence that tests miss the rest.
+    """
+    rho = float(_autocorrelations(tail_scores(residuals, 0)[1], 1)[1])
+    rho = min(max(rho + (2 + 4 * rho) / residuals.size, 0), 0.9)  # less its bias, with a mean and a slope fitted
+    return (1 + rho) / (1 - rho)
+
+
 def tail_scores(x: Array, share: float) -> tuple[Array, Array]:
     """Each row's centred weight in a fit to the top `share`, or to enough rows to judge by; and its rank."""
     _, codes, ties = np.unique(x, return_inverse=True, return_counts=True)

@@ -124,7 +124,7 @@ class BlockLevels:
     @property
     def slope_drop(self) -> float:
         """The shape's bias, for which dependence raises the cut-off further, does not touch a slope."""
-        return self._drop(1) * (self.effect if self.guarded else 1)
+        return self._drop(1) * (max(self.effect, serial.trend_effect(self.residuals)) if self.guarded else 1)
 
     @property
     def _level_drop(self) -> float:
