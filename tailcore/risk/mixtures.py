@@ -111,6 +111,8 @@ class Mixture:
     def refitted(self, x: Array, weights: Array, degrees: Array = _DEGREES) -> "Mixture":
         """Importance-weighted EM (Hoogerheide, Opschoor and van Dijk, 2012). A starved component is dropped."""
         mixture, d, weights = self, x.shape[1], weights / weights.sum()
+        # Without a floor, a component that settles on copies of one draw would shrink until it is singular.
+        floor = np.diag(1e-8 * weights @ (x - weights @ x) ** 2 + 1e-12)
         for step in range(10):
             logs, distance = mixture._components(x)
             mass, df = weights * np.exp(logs - _log_sum(logs)), mixture.df
@@ -121,5 +123,5 @@ class Mixture:
                 df = degrees[np.argmax([(mass * _log_student(distance, nu, d)).sum(axis=1) for nu in degrees], axis=0)]
             pull = mass * (df[:, None] + d) / (df[:, None] + distance)
             centres, scales = weighted_moments(np.ascontiguousarray(x.T), pull)
-            mixture = Mixture.of(mass.sum(axis=1), centres, scales + 1e-4 * mixture.scales[alive], df)
+            mixture = Mixture.of(mass.sum(axis=1), centres, scales + 1e-4 * mixture.scales[alive] + floor, df)
         return mixture

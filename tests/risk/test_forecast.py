@@ -160,3 +160,12 @@ def test_test_statistics():
 def test_bad_input(x, options, message):
     with pytest.raises(TailcoreError, match=message):
         risk_forecast(x, **options)
+
+
+def test_a_component_on_copies_of_one_draw_stays_proper():
+    x = np.random.default_rng(0).normal(size=(400, 3))
+    x[:100, :2] = 3.1, 2.7  # they share θ₁, as the chains of one regular draw do
+    start = Mixture.of(np.ones(2), np.array([[0.0, 0, 0], [3, 3, 0]]), np.array([np.eye(3)] * 2), np.array([5.0, 5]))
+    fitted = start.refitted(x, np.ones(400)).refitted(x, np.ones(400))
+    assert np.linalg.cond(fitted.scales).max() < 1e10
+    assert np.exp(fitted.log_weights[:, 0]) == pytest.approx([0.75, 0.25], abs=0.01)
