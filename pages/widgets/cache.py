@@ -17,7 +17,6 @@ import pandas as pd
 import streamlit as st
 
 from tailcore._common.progress import listening, report
-from tailcore.figures.chart import Tag
 
 T = TypeVar("T")
 
@@ -33,8 +32,6 @@ def size_of(value: Any, seen: set[int]) -> int:
         return int(value.nbytes)
     if isinstance(value, pd.DataFrame):
         return int(value.memory_usage().sum())
-    if isinstance(value, Tag):  # there are thousands
-        return 250 + len(value.text)
     if not isinstance(value, dict | list | tuple) and type(value).__module__.startswith("tailcore."):
         value = vars(value)
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()

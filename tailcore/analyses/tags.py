@@ -9,7 +9,7 @@ from tailcore._common.arrays import Array
 from tailcore._common.digits import bare
 from tailcore.data import Dataset
 from tailcore.data.guess import identifiers
-from tailcore.figures.chart import Chart, Layer, Tag
+from tailcore.figures.chart import Chart, Layer
 
 _MOST_TIED, _MOST_TAGS = 4, 1500
 
@@ -55,8 +55,8 @@ class Tagger:
             own = [next(described) for _ in rows]
             listed = ", ".join(f"{line} ({name})" if name else str(line) for line, name, _ in own)
             more = f" and {count - len(rows):,} more" * (count > len(rows))
-            tags.append(Tag(f"{own[0][2]} · line{'s' * (count > 1)} {listed}{more}", tuple(line for line, *_ in own)))
-        return replace(chart, layers=layers, tags=tags)
+            tags.append((f"{own[0][2]} · line{'s' * (count > 1)} {listed}{more}", tuple(line for line, *_ in own)))
+        return replace(chart, layers=layers, tags=tuple(tags))
 
     def described(self, rows: Array) -> tuple[list[int], list[str], list[str]]:
         """The line, the identifier and the value of each of these rows of the dataset."""

@@ -96,12 +96,9 @@ class Layer:
         return {name: (a[position] if a.ndim == 2 else a)[part] for name, a in arrays.items()}
 
 
-@dataclass(frozen=True, slots=True)
-class Tag:
-    """What a point shows when it is hovered over, and its lines in the file."""
-
-    text: str
-    lines: tuple[int, ...]
+# What a point shows when it is hovered over, and its lines in the file. A cache holds very many, and the collector
+# stops sweeping plain tuples.
+Tag = tuple[str, tuple[int, ...]]
 
 
 @dataclass(frozen=True, eq=False)

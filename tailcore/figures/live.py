@@ -68,7 +68,7 @@ def _chart(chart: Chart) -> dict[str, Any]:
         "wide": chart.wide,
         "large": chart.large,
         "position": chart.position,
-        "tags": [[tag.text, tag.lines] for tag in chart.tags],
+        "tags": chart.tags,
         **axes,
         "layers": layers,
     }

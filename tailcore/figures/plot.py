@@ -118,7 +118,7 @@ def _rules(layer: Layer, at: dict[str, Any]) -> list[dict[str, Any]]:
 def _hover(chart: Chart, at: dict[str, Any]) -> dict[str, Any]:
     if "tags" not in at or not chart.tags:
         return {}
-    texts = np.array([*(literal(tag.text) for tag in chart.tags), ""], object)
+    texts = np.array([*(literal(text) for text, _ in chart.tags), ""], object)
     return {"hovertext": texts[at["tags"]], "hoverinfo": "text"}
 
 

@@ -88,7 +88,7 @@ def test_a_point_names_the_lines_that_hold_its_value(name, columns, options):
             for tag, value in zip(at["tags"], at[layer.observed or "y"], strict=True):
                 if tag >= 0:
                     checked += 1
-                    assert frame[columns[-1]].to_numpy()[np.array(chart.tags[tag].lines) - 2] == pytest.approx(value)
+                    assert frame[columns[-1]].to_numpy()[np.array(chart.tags[tag][1]) - 2] == pytest.approx(value)
     assert checked > 100
 
 
