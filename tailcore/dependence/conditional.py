@@ -159,7 +159,7 @@ def conditional_extremes(
         for own in found:
             weights = np.bincount(at := drawn_rows(rng, n, length, (n,)), minlength=n)
             if (at := at[(first := margins[0].uniform(weights))[at] > level_p]).size >= 5:
-                again = Model.of(first[at], np.array([margin.uniform(weights)[at] for margin in margins[1:]]), 3e-3)
+                again = Model.of(first[at], np.array([margin.uniform(weights)[at] for margin in margins[1:]]), 1e-3)
                 own[:2], own[2:] = again.fits, again.chances(p)
         return found
 
